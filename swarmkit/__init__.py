@@ -1,0 +1,1 @@
+"""A component toolkit for particle swarm optimisation."""

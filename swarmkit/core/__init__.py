@@ -1,0 +1,1 @@
+"""Protocols, state and the problem. Private: import these names from `swarmkit`."""

@@ -1,0 +1,139 @@
+"""Evaluated points, and the swarm that is made of them."""
+
+from __future__ import annotations
+
+import numpy as np
+from attrs import frozen
+
+from swarmkit.numerics.arrays import Bools, Floats, Ints, Objects
+from swarmkit.numerics.kernel import kernel
+
+
+@frozen(eq=False, weakref_slot=False)
+class Solutions:
+    """Points with what their evaluation gave, one row each.
+
+    Inside a run every objective is minimised and every `f` is finite: a failed point has an
+    infinite `violation`, and the worst values around it stand in for its `f`. In a `Result` and
+    from `Problem.evaluate`, `x` and `f` are in the user's own values and signs.
+
+    Attributes:
+        x: The points, (n, variables).
+        f: Their objective values, (n, objectives).
+        violation: The summed constraint violation, (n,): 0 if feasible, infinite if failed.
+        extras: What else the objective returned for each, (n,), or None if nothing.
+    """
+
+    x: Floats
+    f: Floats
+    violation: Floats
+    extras: Objects | None = None
+
+    @classmethod
+    def empty(cls, n_variables: int, n_objectives: int) -> Solutions:
+        """A set with no rows."""
+        return cls(np.empty((0, n_variables)), np.empty((0, n_objectives)), np.empty(0))
+
+    def __len__(self) -> int:
+        return len(self.violation)
+
+    @property
+    def feasible(self) -> Bools:
+        """Which rows meet every constraint."""
+        return np.equal(self.violation, 0)
+
+    @property
+    def failed(self) -> Bools:
+        """Which rows could not be evaluated."""
+        return np.isinf(self.violation)
+
+    def take(self, rows: Ints) -> Solutions:
+        """The given rows, in that order."""
+        return Solutions(
+            self.x.take(rows, 0),
+            self.f.take(rows, 0),
+            self.violation.take(rows),
+            None if self.extras is None else self.extras.take(rows),
+        )
+
+    def join(self, other: Solutions) -> Solutions:
+        """These rows, then those of `other`."""
+        extras = None
+        if self.extras is not None or other.extras is not None:
+            extras = np.concatenate((self._extras_or_blanks(), other._extras_or_blanks()))
+        return Solutions(
+            np.concatenate((self.x, other.x)),
+            np.concatenate((self.f, other.f)),
+            np.concatenate((self.violation, other.violation)),
+            extras,
+        )
+
+    def replaced(self, where: Bools, other: Solutions) -> Solutions:
+        """These rows, with those of `other`, which has the same shape, wherever `where` holds."""
+        extras = None
+        if self.extras is not None or other.extras is not None:
+            extras = np.where(where, other._extras_or_blanks(), self._extras_or_blanks())
+        x, f, violation = _replace_rows(
+            where, self.x, self.f, self.violation, other.x, other.f, other.violation
+        )
+        return Solutions(x, f, violation, extras)
+
+    def _extras_or_blanks(self) -> Objects:
+        return np.empty(len(self), dtype=object) if self.extras is None else self.extras
+
+
+@frozen(eq=False, weakref_slot=False)
+class Swarm:
+    """The particles, one row each.
+
+    Attributes:
+        current: Where they are, evaluated.
+        velocity: Their last move, (n, variables).
+        best: Their personal bests.
+    """
+
+    current: Solutions
+    velocity: Floats
+    best: Solutions
+
+    @classmethod
+    def at_rest(cls, solutions: Solutions) -> Swarm:
+        """Particles with no velocity, each its own personal best."""
+        return cls(solutions, np.zeros(solutions.x.shape), solutions)
+
+    def __len__(self) -> int:
+        return len(self.velocity)
+
+    def take(self, rows: Ints) -> Swarm:
+        """The given particles, in that order."""
+        return Swarm(self.current.take(rows), self.velocity.take(rows, 0), self.best.take(rows))
+
+    def join(self, other: Swarm) -> Swarm:
+        """These particles, then those of `other`."""
+        return Swarm(
+            self.current.join(other.current),
+            np.concatenate((self.velocity, other.velocity)),
+            self.best.join(other.best),
+        )
+
+
+@kernel
+def _replace_rows(
+    where: Bools,
+    x: Floats,
+    f: Floats,
+    violation: Floats,
+    other_x: Floats,
+    other_f: Floats,
+    other_violation: Floats,
+) -> tuple[Floats, Floats, Floats]:
+    if other_x.shape != x.shape or other_f.shape != f.shape or len(where) != len(x):
+        raise ValueError("Solutions.replaced needs a mask and two sets of the same length")
+    new_x, new_f, new_violation = np.empty(x.shape), np.empty(f.shape), np.empty(len(x))
+    for i in range(len(x)):
+        for j in range(x.shape[1]):
+            new_x[i, j] = other_x[i, j] if where[i] else x[i, j]
+        for j in range(f.shape[1]):
+            new_f[i, j] = other_f[i, j] if where[i] else f[i, j]
+        new_violation[i] = other_violation[i] if where[i] else violation[i]
+    return new_x, new_f, new_violation
