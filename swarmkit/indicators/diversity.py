@@ -1,0 +1,35 @@
+"""How scattered a swarm is. These take positions, not objective values; no points score 0."""
+
+import numpy as np
+from attrs import frozen
+
+from swarmkit.indicators.inputs import read_points
+from swarmkit.numerics.arrays import Floats
+
+
+@frozen
+class MeanSquaredDiversity:
+    """Σᵢ Σⱼ (xᵢⱼ − x̄ⱼ)²/(N·D), for N particles in D variables (Shen, Wang and Tao, Eq. 4)."""
+
+    @property
+    def higher_is_better(self) -> bool:
+        """True: higher is more diverse."""
+        return True
+
+    def __call__(self, points: Floats, /) -> float:
+        points = read_points(points)
+        return float(points.var(0).mean()) if len(points) else 0.0
+
+
+@frozen
+class MeanDistanceDiversity:
+    """Σᵢ ‖xᵢ − x̄‖/N, the distance to the average point (Zhu, Zhang and Feng 2015, Eq. 20)."""
+
+    @property
+    def higher_is_better(self) -> bool:
+        """True: higher is more diverse."""
+        return True
+
+    def __call__(self, points: Floats, /) -> float:
+        points = read_points(points)
+        return float(np.linalg.norm(points - points.mean(0), axis=1).mean()) if len(points) else 0.0

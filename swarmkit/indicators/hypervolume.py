@@ -1,0 +1,144 @@
+"""The volume that a set dominates (Zitzler and Thiele 1999), computed by moocore."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import field, frozen
+
+from swarmkit._checks import flag, integer, number, optional
+from swarmkit.indicators.inputs import Directions, read_directions, read_point, read_points, signs
+from swarmkit.numerics.arrays import Floats
+
+_SAMPLES = 2**18
+_MOST_OBJECTIVES = 31
+# By number of objectives, the most points whose exact volume takes no longer than an estimate.
+_EXACT_UP_TO = {5: 5000, 6: 400, 7: 100, 8: 50, 9: 35, 10: 25}
+
+
+def _read_reference_point(point: Sequence[float] | Floats) -> tuple[float, ...]:
+    return read_point("reference_point", point)
+
+
+def _read_nadir(point: Sequence[float] | Floats) -> tuple[float, ...]:
+    return read_point("nadir", point)
+
+
+def _read_ideal(point: Sequence[float] | Floats | None) -> tuple[float, ...] | None:
+    return None if point is None else read_point("ideal", point)
+
+
+@frozen
+class _Volume:
+    maximize: Directions = field(default=False, kw_only=True, converter=read_directions)
+    exact: bool | None = field(default=None, kw_only=True, validator=optional(flag))
+    samples: int = field(default=_SAMPLES, kw_only=True, validator=[integer(), number(1, 2**31)])
+
+    @property
+    def higher_is_better(self) -> bool:
+        """True."""
+        return True
+
+    def _signs(self, n_objectives: int) -> Floats:
+        if n_objectives > _MOST_OBJECTIVES:
+            raise ValueError(
+                f"the hypervolume takes at most {_MOST_OBJECTIVES} objectives, got {n_objectives}"
+            )
+        return signs(self.maximize, n_objectives)
+
+    def _volume(self, points: Floats, corner: Floats) -> float:
+        """The volume between points to be minimised and a corner."""
+        import moocore
+
+        points = points[(points < corner).all(1)]
+        if not len(points):
+            return 0.0
+        m = len(corner)
+        if m == 1:
+            return float(corner[0] - points.min())
+        if m <= 4 and self.exact is not False:
+            return float(moocore.hypervolume(points, corner))
+        points = points[moocore.is_nondominated(points)]
+        if len(points) <= _EXACT_UP_TO.get(m, 12) if self.exact is None else self.exact:
+            return float(moocore.hypervolume(points, corner))
+        # The estimate samples directions, which cover a cube best.
+        sides = corner - points.min(0)
+        share = moocore.hv_approx(
+            (points - corner) / sides, np.zeros(m), nsamples=self.samples, method="Rphi-FWE+"
+        )
+        return float(min(share, 1.0) * sides.prod())
+
+
+@frozen
+class Hypervolume(_Volume):
+    """The volume that the set dominates, up to a reference point. An empty set scores 0.
+
+    Args:
+        reference_point: The far corner. Points that are not better in every objective add nothing.
+        maximize: One flag for all objectives, or one for each.
+        exact: True for the exact value, which can take minutes from 8 objectives on. False for a
+            deterministic estimate. By default, exact where that is quick.
+        samples: The number of directions that an estimate takes.
+    """
+
+    reference_point: tuple[float, ...] = field(converter=_read_reference_point)
+
+    def __attrs_post_init__(self) -> None:
+        self._signs(len(self.reference_point))
+
+    def __call__(self, points: Floats, /) -> float:
+        factors = self._signs(len(self.reference_point))
+        points = read_points(points, len(factors))
+        return self._volume(points * factors, factors * self.reference_point)
+
+    @staticmethod
+    def normalized(
+        nadir: Sequence[float] | Floats,
+        ideal: Sequence[float] | Floats | None = None,
+        *,
+        maximize: bool | Sequence[bool] = False,
+        exact: bool | None = None,
+        samples: int = _SAMPLES,
+    ) -> "NormalizedHypervolume":
+        """The hypervolume as a share, from 0 to 1: see `NormalizedHypervolume`."""
+        return NormalizedHypervolume(nadir, ideal, maximize=maximize, exact=exact, samples=samples)
+
+
+@frozen
+class NormalizedHypervolume(_Volume):
+    """The hypervolume up to (1, …, 1) after scaling by f′ = (f − low)/(1.1·(nadir − low)).
+
+    Args:
+        nadir: The worst value of each objective on the true front.
+        ideal: The point `low`. Without it, `low` is 0, or the set's own best value where that is
+            better, as is usual for DTLZ and WFG. Give it if objectives can be better than 0, so
+            that all sets are measured on one scale.
+        maximize: As for `Hypervolume`.
+        exact: As for `Hypervolume`.
+        samples: As for `Hypervolume`.
+    """
+
+    nadir: tuple[float, ...] = field(converter=_read_nadir)
+    ideal: tuple[float, ...] | None = field(default=None, converter=_read_ideal)
+
+    def __attrs_post_init__(self) -> None:
+        factors = self._signs(len(self.nadir))
+        if self.ideal is None:
+            if (factors * self.nadir <= 0).any():
+                raise ValueError(
+                    f"nadir must be worse than 0 in every objective, got {self.nadir}: "
+                    "give ideal= to scale from there"
+                )
+        elif (
+            len(self.ideal) != len(factors) or (factors * self.ideal >= factors * self.nadir).any()
+        ):
+            raise ValueError(
+                f"ideal must be better than the nadir {self.nadir} in every objective, "
+                f"got {self.ideal}"
+            )
+
+    def __call__(self, points: Floats, /) -> float:
+        factors = self._signs(len(self.nadir))
+        points = read_points(points, len(factors)) * factors
+        low = points.min(0, initial=0.0) if self.ideal is None else factors * self.ideal
+        scaled = (points - low) / (1.1 * (factors * self.nadir - low))
+        return self._volume(scaled, np.ones(len(factors)))

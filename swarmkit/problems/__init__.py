@@ -1,0 +1,8 @@
+"""Benchmark problems with known optima or true fronts, and wrappers that move the optimum."""
+
+from swarmkit.problems.benchmark import Benchmark
+from swarmkit.problems.catalog import get, names
+from swarmkit.problems.curve import Curve
+from swarmkit.problems.moved import rotated, shifted
+
+__all__ = ["Benchmark", "Curve", "get", "names", "rotated", "shifted"]

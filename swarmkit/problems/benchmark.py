@@ -1,0 +1,172 @@
+"""A problem together with what is known of its solution."""
+
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from swarmkit._checks import check_fits, check_instance, check_integer, check_number, shown
+from swarmkit.core.problem import Problem
+from swarmkit.numerics.arrays import Floats
+from swarmkit.problems.curve import Curve
+
+
+class Benchmark(Problem[Floats]):
+    """A problem with a name and, where they are known, its optimum or true front.
+
+    All values are in the problem's own signs.
+
+    Args:
+        problem: The objective, box and constraints.
+        name: What tables and plots call it.
+        optimum: The best or best known value, for one objective.
+        optimal_x: Where that value is reached. For several objectives: the value that each
+            variable keeps all along the front, and NaN for each variable that varies along it.
+        front: The true front: rows of objective values, a `Curve`, or a function that takes n and
+            returns at most n rows.
+        ideal: The best value of each objective on the front. By default, that of a sample.
+        nadir: The worst value of each objective on the front. By default, that of a sample.
+        extends: Whether the variables that `optimal_x` pins may leave the box: the formula holds
+            there, and nothing there beats the optimum. `shifted` and `rotated` then distort nothing.
+        settings: Whatever else tells this problem from others of its name. The repr shows it.
+    """
+
+    def __init__(
+        self,
+        problem: Problem[Floats],
+        name: str,
+        *,
+        optimum: float | None = None,
+        optimal_x: Sequence[float] | Floats | None = None,
+        front: Callable[[int], Floats] | Sequence[Sequence[float]] | Floats | None = None,
+        ideal: Sequence[float] | Floats | None = None,
+        nadir: Sequence[float] | Floats | None = None,
+        extends: bool = False,
+        settings: Mapping[str, object] | None = None,
+    ) -> None:
+        check_instance("problem", problem, Problem)
+        check_instance("name", name, str)
+        check_instance("extends", extends, bool)
+        check_instance("settings", {} if settings is None else settings, Mapping)
+        vars(self).update(vars(problem))
+        if optimum is not None and self.n_objectives > 1:
+            raise ValueError(f"optimum is for one objective, got {self.n_objectives}: give front=")
+        self._name = name
+        self._optimum = None if optimum is None else check_number("optimum", optimum)
+        self._optimal_x = None if optimal_x is None else self._read_optimal_x(optimal_x)
+        self._front = front if front is None or callable(front) else self._read_front(front)
+        self._ideal = None if ideal is None else self._read_corner("ideal", ideal)
+        self._nadir = None if nadir is None else self._read_corner("nadir", nadir)
+        self._extends = extends
+        self._settings = dict(settings or {})
+
+    @property
+    def name(self) -> str:
+        """What tables and plots call this problem."""
+        return self._name
+
+    @property
+    def optimum(self) -> float | None:
+        """The best or best known value. None if it is unknown or there are several objectives."""
+        return self._optimum
+
+    @property
+    def optimal_x(self) -> Floats | None:
+        """The optimal value of each variable, NaN if it varies along the front; None if unknown."""
+        return None if self._optimal_x is None else self._optimal_x.copy()
+
+    @property
+    def has_front(self) -> bool:
+        """Whether `front`, `ideal` and `nadir` are known."""
+        return self._front is not None
+
+    @property
+    def ideal(self) -> Floats:
+        """The best value of each objective on the true front."""
+        return self._corner(best=True) if self._ideal is None else self._ideal.copy()
+
+    @property
+    def nadir(self) -> Floats:
+        """The worst value of each objective on the true front."""
+        return self._corner(best=False) if self._nadir is None else self._nadir.copy()
+
+    @property
+    def curve(self) -> Curve:
+        """The true front as an analytic curve, which `indicators.FrontDistance` takes."""
+        if not isinstance(self._front, Curve):
+            raise ValueError(
+                f"the front of {self.name!r} is not known as a curve: measure against a sample, "
+                "with indicators.Convergence(problem.front(n))"
+            )
+        return self._front
+
+    def front(self, n: int = 1000) -> Floats:
+        """About `n` points, and never more, spread over the true front: (k, objectives)."""
+        n = check_integer("n", n)
+        if self._front is None:
+            hint = "; it has one objective, so use optimum" if self.n_objectives == 1 else ""
+            raise ValueError(f"no true front is known for {self.name!r}{hint}")
+        check_fits(f"a front of {n:,} points", n, self.n_objectives)
+        points = self._read_front(self._front(n)) if callable(self._front) else self._front
+        rows = np.linspace(0, len(points) - 1, min(n, len(points))).round().astype(np.int64)
+        return points[rows]
+
+    def __repr__(self) -> str:
+        sides = np.column_stack((self.lower, self.upper))
+        alike = (sides == sides[0]).all()
+        settings = {"maximize": self.maximize} if any(self.maximize) else {}
+        listed = [
+            repr(self.name),
+            f"n_variables={self.n_variables}",
+            f"n_objectives={self.n_objectives}",
+            f"bounds={tuple(sides[0].tolist()) if alike else f'<{zlib.crc32(sides.data):08x}>'}",
+            *(f"{key}={value!r}" for key, value in {**settings, **self._settings}.items()),
+        ]
+        return f"Benchmark({', '.join(listed)})"
+
+    def _corner(self, *, best: bool) -> Floats:
+        points = self.front(10_000) if callable(self._front) else self._front
+        points = self.front() if points is None else points
+        return np.where(np.equal(self.maximize, best), points.max(0), points.min(0))
+
+    def _read_optimal_x(self, given: object) -> Floats:
+        x = _as_floats("optimal_x", given)
+        if x.shape != (self.n_variables,) or ((x < self.lower) | (x > self.upper)).any():
+            raise ValueError(
+                f"optimal_x must be a point of {self.n_variables} numbers inside the bounds, "
+                f"got {shown(given)}"
+            )
+        return x
+
+    def _read_front(self, given: object) -> Floats:
+        points = _as_floats("front", given)
+        if points.shape[1:] != (self.n_objectives,) or not len(points):
+            raise ValueError(
+                f"front must give rows of {self.n_objectives} objective values, "
+                f"got shape {points.shape}"
+            )
+        if not np.isfinite(points).all():
+            raise ValueError(f"front must give finite numbers, got {shown(given)}")
+        return points
+
+    def _read_corner(self, name: str, given: object) -> Floats:
+        point = _as_floats(name, given)
+        if point.shape != (self.n_objectives,) or not np.isfinite(point).all():
+            raise ValueError(
+                f"{name} must be {self.n_objectives} finite number(s), got {shown(given)}"
+            )
+        return point
+
+
+def check_size(name: str, value: object, at_least: int) -> int:
+    """Read a number of variables or objectives."""
+    size = check_integer(name, value, at_least)
+    check_fits(f"{name}={size:,}", size, 2)
+    return size
+
+
+def _as_floats(name: str, given: object) -> Floats:
+    try:
+        return np.array(given, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must hold numbers, got {shown(given)}") from None

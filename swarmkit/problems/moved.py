@@ -1,0 +1,258 @@
+"""Move a problem's optimum off the centre and the bounds, to expose an optimiser that favours them.
+
+Each wrapper maps the box into the original problem's domain, and maps some point onto each optimal
+one. So the optimal value and the true front stay as they were.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from attrs import frozen
+
+from swarmkit._checks import check_fits, check_instance, check_integer
+from swarmkit.core.problem import Problem
+from swarmkit.core.simulator import Evaluation
+from swarmkit.core.space import NamedBox
+from swarmkit.numerics.arrays import Floats, Ints
+from swarmkit.numerics.kernel import kernel
+from swarmkit.problems.benchmark import Benchmark
+
+
+def shifted(
+    problem: Problem[Floats], *, seed: int = 0, optimal_x: Sequence[float] | Floats | None = None
+) -> Benchmark:
+    """The same problem in the same box, with its optimum elsewhere.
+
+    Each variable with a fixed optimal value gets a new one, 15–30% of its range from the middle.
+    Around it the landscape is translated and no more. Farther out it is still translated if the
+    benchmark `extends` beyond its box, mirrored if the old optimum lay on a bound, and otherwise
+    stretched to fit the box. Variables that vary along the front stay as they are.
+
+    If no optimal value is known, the centre of the box is moved in this way. The bounds then stay
+    where they are, and so does an optimum on them.
+
+    Args:
+        problem: A benchmark, or any problem with unnamed variables and no repair.
+        seed: Chooses the new place.
+        optimal_x: The optimum, if the problem does not carry it. See `Benchmark`.
+    """
+    original = _as_benchmark("shifted", problem, optimal_x)
+    rng = np.random.default_rng(check_integer("seed", seed, 0))
+    known = len(_pinned(original, original.optimal_x)) > 0
+    old = original.optimal_x if known else (original.lower + original.upper) / 2
+    assert old is not None
+    move = _Move.drawn(original, old, rng)
+    mapping = move.translate if known and original._extends else _Stretch.of(move)
+    return _wrap("shifted", original, mapping, move.moved(old) if known else None, seed)
+
+
+def rotated(
+    problem: Problem[Floats], *, seed: int = 0, optimal_x: Sequence[float] | Floats | None = None
+) -> Benchmark:
+    """The problem with its optimum moved as by `shifted`, and the landscape turned around it.
+
+    The variables with a fixed optimal value, each scaled by its range, are multiplied by a random
+    orthogonal matrix, so that they are no longer separable. What leaves the box is mirrored back
+    in, unless the benchmark `extends` beyond it.
+
+    Args:
+        problem: A benchmark, or any problem with unnamed variables and no repair.
+        seed: Chooses the new place and the matrix.
+        optimal_x: The optimum, if the problem does not carry it. See `Benchmark`.
+    """
+    original = _as_benchmark("rotated", problem, optimal_x)
+    rng = np.random.default_rng(check_integer("seed", seed, 0))
+    old = original.optimal_x
+    count = len(_pinned(original, old))
+    if old is None or count < 2:
+        raise ValueError(
+            f"rotated needs at least 2 variables with a known, fixed optimal value, and "
+            f"{original.name!r} has {count}: a rotation could take the optimum out of the box. "
+            "Give optimal_x=, or use shifted"
+        )
+    check_fits("a rotation", count, count)
+    move = _Move.drawn(original, old, rng)
+    q, r = np.linalg.qr(rng.standard_normal((count, count)))
+    width = move.upper - move.lower
+    matrix = np.ascontiguousarray(q * np.sign(r.diagonal()) * width / width[:, None])
+    mapping = _Rotation(move, matrix, mirror=not original._extends)
+    return _wrap("rotated", original, mapping, move.moved(old), seed)
+
+
+@frozen(eq=False)
+class _Move:
+    """Which variables move, their bounds, and their old and new optimal values."""
+
+    columns: Ints
+    lower: Floats
+    upper: Floats
+    old: Floats
+    new: Floats
+
+    @classmethod
+    def drawn(cls, problem: Benchmark, old: Floats, rng: np.random.Generator) -> "_Move":
+        columns = _pinned(problem, old)
+        lower, upper, old = problem.lower[columns], problem.upper[columns], old[columns]
+        width, middle = upper - lower, (lower + upper) / 2
+        offset = width * rng.uniform(0.15, 0.3, len(old)) * rng.choice([-1, 1], len(old))
+        too_near = np.abs(middle + offset - old) < 0.1 * width
+        return cls(columns, lower, upper, old, middle + np.where(too_near, -offset, offset))
+
+    def moved(self, optimal_x: Floats) -> Floats:
+        point = optimal_x.copy()
+        point[self.columns] = self.new
+        return point
+
+    def offsets(self, points: Floats) -> Floats:
+        return points.take(self.columns, 1) - self.new
+
+    def translate(self, points: Floats) -> Floats:
+        points[:, self.columns] = self.old + self.offsets(points)
+        return points
+
+
+@frozen(eq=False)
+class _Stretch:
+    """A translation near the optimum, and beyond `reach` a slope that takes bound to bound."""
+
+    move: _Move
+    reach: Floats
+    below: Floats
+    above: Floats
+
+    @classmethod
+    def of(cls, move: _Move) -> "_Stretch":
+        old_room = np.array([move.old - move.lower, move.upper - move.old])
+        new_room = np.array([move.new - move.lower, move.upper - move.new])
+        reach = np.minimum(old_room, new_room).min(0) / 2
+        below, above = (old_room - reach) / (new_room - reach)
+        # An optimum on a bound has no far side, so the near side is mirrored to make one.
+        at_lower, at_upper = old_room == 0
+        mirrored = [at_lower, at_upper]
+        return cls(
+            move, reach, np.select(mirrored, [-1, 1], below), np.select(mirrored, [1, -1], above)
+        )
+
+    def __call__(self, points: Floats) -> Floats:
+        move = self.move
+        offset = move.offsets(points)
+        near = offset.clip(-self.reach, self.reach)
+        far = (offset - near) * np.where(offset < 0, self.below, self.above)
+        points[:, move.columns] = (move.old + (near + far)).clip(move.lower, move.upper)
+        return points
+
+
+@frozen(eq=False)
+class _Rotation:
+    move: _Move
+    matrix: Floats
+    mirror: bool
+
+    def __call__(self, points: Floats) -> Floats:
+        move = self.move
+        x = move.old + _multiply(move.offsets(points), self.matrix)
+        if self.mirror:
+            width = move.upper - move.lower
+            # Measured from the nearer bound, so that a tiny overshoot keeps its precision.
+            inside = move.lower + np.abs(
+                x - move.lower - 2 * width * np.rint((x - move.lower) / (2 * width))
+            )
+            outside = (x < move.lower) | (x > move.upper)
+            x = np.where(outside, inside.clip(move.lower, move.upper), x)
+        points[:, move.columns] = x
+        return points
+
+
+@kernel
+def _multiply(rows: Floats, matrix: Floats) -> Floats:
+    """rows @ matrix, summed in one fixed order. BLAS rounds differently for each batch size."""
+    product = np.zeros(rows.shape)
+    for i in range(len(rows)):
+        for j in range(len(matrix)):
+            factor = rows[i, j]
+            for k in range(len(matrix)):
+                product[i, k] += factor * matrix[j, k]
+    return product
+
+
+@frozen(eq=False)
+class _Mapped:
+    """The objective of a moved problem: the original's values and violation at mapped points."""
+
+    original: Benchmark
+    mapping: Callable[[Floats], Floats]
+
+    def __call__(self, x: Floats) -> Evaluation:
+        found = self.original._simulator.evaluate(self.mapping(np.atleast_2d(x)))
+        if x.ndim == 2:
+            violation = found.violation if found.violation.any() else None
+            return Evaluation(found.f, inequality=violation, extras=found.extras)
+        extras = None if found.extras is None else found.extras[0]
+        return Evaluation(found.f[0], inequality=found.violation, extras=extras)
+
+
+def _pinned(problem: Benchmark, optimal_x: Floats | None) -> Ints:
+    """The variables that have a fixed optimal value and room to move."""
+    if optimal_x is None:
+        return np.empty(0, dtype=np.int64)
+    return np.flatnonzero(~np.isnan(optimal_x) & (problem.lower < problem.upper))
+
+
+def _as_benchmark(
+    verb: str, problem: Problem[Floats], optimal_x: Sequence[float] | Floats | None
+) -> Benchmark:
+    check_instance("problem", problem, Problem)
+    for refused, what in (
+        (problem._simulator.objective is None, "no objective"),
+        (isinstance(problem._simulator.space, NamedBox), "named variables"),
+        (problem._repair is not None, "a repair, which works in the original coordinates"),
+    ):
+        if refused:
+            raise ValueError(f"problem cannot be {verb}: it has {what}")
+    benchmark = problem if isinstance(problem, Benchmark) else Benchmark(problem, "problem")
+    if optimal_x is None:
+        return benchmark
+    given = benchmark._read_optimal_x(optimal_x)
+    settings = {**benchmark._settings, "optimal_x": given.tolist()}
+    return _alike(benchmark, benchmark, benchmark.name, given, benchmark._extends, settings)
+
+
+def _wrap(
+    verb: str,
+    original: Benchmark,
+    mapping: Callable[[Floats], Floats],
+    optimal_x: Floats | None,
+    seed: int,
+) -> Benchmark:
+    problem = Problem(
+        _Mapped(original, mapping),
+        np.column_stack((original.lower, original.upper)),
+        n_objectives=original.n_objectives,
+        vectorized=original._simulator.vectorized,
+        maximize=original.maximize,
+    )
+    extends = original._extends and optimal_x is not None
+    settings = {"original": original, "seed": int(seed)}
+    return _alike(original, problem, f"{verb}-{original.name}", optimal_x, extends, settings)
+
+
+def _alike(
+    original: Benchmark,
+    problem: Problem[Floats],
+    name: str,
+    optimal_x: Floats | None,
+    extends: bool,
+    settings: dict[str, object],
+) -> Benchmark:
+    """A benchmark with the optimal value or front of `original`."""
+    return Benchmark(
+        problem,
+        name,
+        optimum=original.optimum,
+        optimal_x=optimal_x,
+        front=original._front,
+        ideal=original._ideal,
+        nadir=original._nadir,
+        extends=extends,
+        settings=settings,
+    )
