@@ -134,4 +134,4 @@ class SetCoverage(AgainstDirectedReference):
 
 
 def _in_order(points: Floats) -> Floats:
-    return points[np.lexsort((-points[:, 1], points[:, 0]))]
+    return points.take(np.lexsort((-points[:, 1], points[:, 0])), 0)

@@ -11,7 +11,7 @@ from swarmkit.numerics.arrays import Floats
 
 _SAMPLES = 2**18
 _MOST_OBJECTIVES = 31
-# By number of objectives, the most points whose exact volume takes no longer than an estimate.
+# By number of objectives, the most points whose exact volume takes under half a second.
 _EXACT_UP_TO = {5: 5000, 6: 400, 7: 100, 8: 50, 9: 35, 10: 25}
 
 
@@ -30,7 +30,7 @@ def _read_ideal(point: Sequence[float] | Floats | None) -> tuple[float, ...] | N
 @frozen
 class _Volume:
     maximize: Directions = field(default=False, kw_only=True, converter=read_directions)
-    exact: bool | None = field(default=None, kw_only=True, validator=optional(flag))
+    exact: bool | None = field(default=None, kw_only=True, validator=[optional(flag)])
     samples: int = field(default=_SAMPLES, kw_only=True, validator=[integer(), number(1, 2**31)])
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from swarmkit._checks import check_fits, check_instance, check_integer, check_number, shown
 from swarmkit.core.problem import Problem
 from swarmkit.numerics.arrays import Floats
-from swarmkit.problems.curve import Curve
+from swarmkit.problems.curve import Curve, at_most
 
 
 class Benchmark(Problem[Floats]):
@@ -27,7 +27,7 @@ class Benchmark(Problem[Floats]):
         ideal: The best value of each objective on the front. By default, that of a sample.
         nadir: The worst value of each objective on the front. By default, that of a sample.
         extends: Whether the variables that `optimal_x` pins may leave the box: the formula holds
-            there, and nothing there beats the optimum. `shifted` and `rotated` then distort nothing.
+            there, and nothing there beats the optimum. Moving it then distorts nothing.
         settings: Whatever else tells this problem from others of its name. The repr shows it.
     """
 
@@ -108,8 +108,7 @@ class Benchmark(Problem[Floats]):
             raise ValueError(f"no true front is known for {self.name!r}{hint}")
         check_fits(f"a front of {n:,} points", n, self.n_objectives)
         points = self._read_front(self._front(n)) if callable(self._front) else self._front
-        rows = np.linspace(0, len(points) - 1, min(n, len(points))).round().astype(np.int64)
-        return points[rows]
+        return at_most(n, points)
 
     def __repr__(self) -> str:
         sides = np.column_stack((self.lower, self.upper))
@@ -125,8 +124,9 @@ class Benchmark(Problem[Floats]):
         return f"Benchmark({', '.join(listed)})"
 
     def _corner(self, *, best: bool) -> Floats:
-        points = self.front(10_000) if callable(self._front) else self._front
-        points = self.front() if points is None else points
+        # A curve has its extremes at the ends of its pieces, which even a small sample holds.
+        stored = self._front if isinstance(self._front, np.ndarray) else None
+        points = self.front(1000) if stored is None else stored
         return np.where(np.equal(self.maximize, best), points.max(0), points.min(0))
 
     def _read_optimal_x(self, given: object) -> Floats:

@@ -19,7 +19,10 @@ def sch(x: Floats) -> Floats:
 def fon(x: Floats) -> Floats:
     """1 − exp(−Σ (xᵢ ∓ 1/√n)²)."""
     offset = x.shape[1] ** -0.5
-    return -np.expm1(-np.column_stack((((x - offset) ** 2).sum(1), ((x + offset) ** 2).sum(1))))
+    f: Floats = -np.expm1(
+        -np.column_stack((((x - offset) ** 2).sum(1), ((x + offset) ** 2).sum(1)))
+    )
+    return f
 
 
 def pol(x: Floats) -> Floats:
@@ -47,14 +50,16 @@ def sch_front(t: Floats) -> Floats:
 
 
 def fon_front(t: Floats) -> Floats:
-    return fon(1 - 2 * t[:, None])
+    return fon(1.0 - 2.0 * t[:, None])
 
 
 def pol_front(radius: Floats) -> Floats:
     """The second objective is constant on circles around (−3, −1): take the best of each."""
 
-    def on_circle(turn: Floats) -> Floats:
-        angle = np.pi * (2 * turn - 1 / 4)  # the seam lies where no optimum does
+    widest = np.arccos((3 - np.pi) / np.maximum(radius, np.pi - 3))  # keeps x₁ ≥ −π
+
+    def on_circle(share: Floats) -> Floats:
+        angle = widest * (2 * share - 1)
         x = radius[:, None] * np.column_stack((np.cos(angle), np.sin(angle))) - [3, 1]
         return pol(x.clip(-np.pi, np.pi))
 

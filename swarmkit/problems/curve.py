@@ -65,7 +65,10 @@ class Curve:
             shares = np.rint(spare * lengths.cumsum() / lengths.sum()).astype(np.int64)
             counts += np.diff(shares, prepend=0)
         t = np.concatenate([_even(*ruler, k) for ruler, k in zip(rulers, counts, strict=True)])
-        return self.trace(t[np.linspace(0, len(t) - 1, min(n, len(t))).round().astype(np.int64)])
+        points = self.trace(t)
+        # Where two pieces meet, one point serves both.
+        steps = np.hypot(*np.diff(points, axis=0, prepend=np.inf).T)
+        return at_most(n, points[steps > 1e-10 * lengths.sum()])
 
     def distance(self, points: Floats) -> Floats:
         """The Euclidean distance from each of (k, 2) points to the curve, exact to rounding."""
@@ -100,6 +103,11 @@ class Curve:
         return gap
 
 
+def at_most(n: int, points: Floats) -> Floats:
+    """A copy of the points, thinned out evenly if there are more than `n`."""
+    return points.take(np.linspace(0, len(points) - 1, min(n, len(points))).round().astype(int), 0)
+
+
 def golden_section(function: Trace, low: Floats, high: Floats, steps: int) -> Floats:
     """Where an elementwise function is least, in many intervals at once."""
     share = (3 - 5**0.5) / 2
@@ -116,6 +124,7 @@ def golden_section(function: Trace, low: Floats, high: Floats, steps: int) -> Fl
     return best
 
 
+@functools.lru_cache(maxsize=64)
 def _ruler(trace: Trace, piece: tuple[float, float]) -> tuple[Floats, Floats]:
     """Parameters along a piece, and the arc length up to each."""
     t = np.linspace(*piece, 1025)

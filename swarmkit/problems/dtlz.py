@@ -7,6 +7,7 @@ import numpy as np
 
 from swarmkit.core.problem import Problem
 from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.kernel import kernel
 from swarmkit.numerics.lattice import layered_lattice
 from swarmkit.problems.benchmark import Benchmark, check_size
 from swarmkit.problems.curve import Curve
@@ -17,27 +18,27 @@ _SPHERE = Shape(cosine, sine)
 
 def dtlz1(m: int, x: Floats) -> Floats:
     """A plane, Σ f = ½, behind many local fronts."""
-    return 0.5 * (1 + _rugged(x[:, m - 1 :])) * LINEAR.at(x[:, : m - 1])
+    return 0.5 * (1 + _rugged(m, x)) * LINEAR.at(x[:, : m - 1])
 
 
 def dtlz2(m: int, x: Floats) -> Floats:
     """The unit sphere."""
-    return (1 + _bowl(x[:, m - 1 :])) * _SPHERE.at(x[:, : m - 1])
+    return (1 + _bowl(m, x)) * _SPHERE.at(x[:, : m - 1])
 
 
 def dtlz3(m: int, x: Floats) -> Floats:
     """The unit sphere, behind many local fronts."""
-    return (1 + _rugged(x[:, m - 1 :])) * _SPHERE.at(x[:, : m - 1])
+    return (1 + _rugged(m, x)) * _SPHERE.at(x[:, : m - 1])
 
 
 def dtlz4(m: int, x: Floats) -> Floats:
     """The unit sphere, with most of the box mapped to its edges."""
-    return (1 + _bowl(x[:, m - 1 :])) * _SPHERE.at(x[:, : m - 1] ** 100)
+    return (1 + _bowl(m, x)) * _SPHERE.at(x[:, : m - 1] ** 100)
 
 
 def dtlz5(m: int, x: Floats) -> Floats:
     """An arc of the unit sphere."""
-    return _toward_arc(x[:, : m - 1], _bowl(x[:, m - 1 :]))
+    return _toward_arc(x[:, : m - 1], _bowl(m, x))
 
 
 def dtlz6(m: int, x: Floats) -> Floats:
@@ -51,13 +52,20 @@ def dtlz7(m: int, x: Floats) -> Floats:
     return np.column_stack((x[:, : m - 1], m * (1 + g) + _dips(x[:, : m - 1]).sum(1)))
 
 
-def _bowl(distance: Floats) -> Floats:
-    g: Floats = ((distance - 0.5) ** 2).sum(1, keepdims=True)
+@kernel
+def _bowl(m: int, x: Floats) -> Floats:
+    """Σ (xᵢ − ½)² over the distance variables, as a column."""
+    g = np.empty((len(x), 1))
+    for i in range(len(x)):
+        total = 0.0
+        for j in range(m - 1, x.shape[1]):
+            total += (x[i, j] - 0.5) * (x[i, j] - 0.5)
+        g[i, 0] = total
     return g
 
 
-def _rugged(distance: Floats) -> Floats:
-    z = distance - 0.5
+def _rugged(m: int, x: Floats) -> Floats:
+    z = x[:, m - 1 :] - 0.5
     g: Floats = 100 * (z * z + (1 - np.cos(20 * np.pi * z))).sum(1, keepdims=True)
     return g
 
@@ -69,7 +77,8 @@ def _toward_arc(position: Floats, g: Floats) -> Floats:
 
 
 def _dips(x: Floats) -> Floats:
-    return -x * (1 + np.sin(3 * np.pi * x))
+    depth: Floats = -x * (1 + np.sin(3 * np.pi * x))
+    return depth
 
 
 def _plane(m: int, n: int) -> Floats:

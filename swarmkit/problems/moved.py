@@ -113,32 +113,37 @@ class _Move:
 
 @frozen(eq=False)
 class _Stretch:
-    """A translation near the optimum, and beyond `reach` a slope that takes bound to bound."""
+    """A translation within `reach` of the optimum, and straight lines from there to the bounds.
+
+    `ends` are the images of the lower and the upper bounds, and `slopes` those of the two lines.
+    """
 
     move: _Move
     reach: Floats
-    below: Floats
-    above: Floats
+    ends: Floats
+    slopes: Floats
 
     @classmethod
     def of(cls, move: _Move) -> "_Stretch":
-        old_room = np.array([move.old - move.lower, move.upper - move.old])
-        new_room = np.array([move.new - move.lower, move.upper - move.new])
+        bounds = np.array([move.lower, move.upper])
+        old_room, new_room = np.abs(bounds - move.old), np.abs(bounds - move.new)
         reach = np.minimum(old_room, new_room).min(0) / 2
-        below, above = (old_room - reach) / (new_room - reach)
         # An optimum on a bound has no far side, so the near side is mirrored to make one.
-        at_lower, at_upper = old_room == 0
-        mirrored = [at_lower, at_upper]
-        return cls(
-            move, reach, np.select(mirrored, [-1, 1], below), np.select(mirrored, [1, -1], above)
-        )
+        inward = (move.old == move.lower) * 1.0 - (move.old == move.upper)
+        ends = np.where(inward, move.old + inward * new_room, bounds)
+        offsets = np.array([-reach, reach])
+        slopes = (ends - move.old - offsets) / (bounds - move.new - offsets)
+        return cls(move, reach, ends, slopes)
 
     def __call__(self, points: Floats) -> Floats:
-        move = self.move
-        offset = move.offsets(points)
-        near = offset.clip(-self.reach, self.reach)
-        far = (offset - near) * np.where(offset < 0, self.below, self.above)
-        points[:, move.columns] = (move.old + (near + far)).clip(move.lower, move.upper)
+        move, given = self.move, points.take(self.move.columns, 1)
+        offset = given - move.new
+        below = self.ends[0] + self.slopes[0] * (given - move.lower)
+        above = self.ends[1] + self.slopes[1] * (given - move.upper)
+        x = np.where(
+            np.abs(offset) <= self.reach, move.old + offset, np.where(offset < 0, below, above)
+        )
+        points[:, move.columns] = x.clip(move.lower, move.upper)
         return points
 
 
@@ -152,11 +157,8 @@ class _Rotation:
         move = self.move
         x = move.old + _multiply(move.offsets(points), self.matrix)
         if self.mirror:
-            width = move.upper - move.lower
-            # Measured from the nearer bound, so that a tiny overshoot keeps its precision.
-            inside = move.lower + np.abs(
-                x - move.lower - 2 * width * np.rint((x - move.lower) / (2 * width))
-            )
+            height, period = x - move.lower, 2 * (move.upper - move.lower)
+            inside = move.lower + np.abs(height - period * np.rint(height / period))
             outside = (x < move.lower) | (x > move.upper)
             x = np.where(outside, inside.clip(move.lower, move.upper), x)
         points[:, move.columns] = x

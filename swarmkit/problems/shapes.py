@@ -7,6 +7,7 @@ import numpy as np
 from attrs import frozen
 
 from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.kernel import kernel
 from swarmkit.numerics.lattice import layered_lattice
 from swarmkit.problems.curve import Curve
 
@@ -33,22 +34,21 @@ class Shape:
 
     def at(self, x: Floats) -> Floats:
         """The points h for rows of positions."""
-        h = np.ones((len(x), x.shape[1] + 1))
-        h[:, -2::-1] = self.rising(x).cumprod(1)
-        h[:, :0:-1] *= self.falling(x)
+        x = np.array(x, order="C")
+        h = _products(self.rising(x), self.falling(x))
         if self.last is not None:
             h[:, -1] = self.last(x[:, 0])
         return h
 
     def front(self, n_objectives: int, n: int) -> Floats:
         """About `n` non-dominated points, along the directions of a simplex lattice."""
+        from moocore import is_nondominated
+
         directions = layered_lattice(n_objectives, n)
         h = self._along(directions)
         if len(h) < len(directions):  # make up for the directions that pass through gaps
             h = self._along(layered_lattice(n_objectives, n * len(directions) // len(h)))
         # Rounding can flatten the rim of a sharp shape, and leave ties there.
-        from moocore import is_nondominated
-
         return h[is_nondominated(h)] if n_objectives == 2 else h
 
     def _along(self, directions: Floats) -> Floats:
@@ -85,6 +85,19 @@ class Shape:
         return Curve(Graph(self.last or self.falling), prune=True).pieces
 
 
+@kernel
+def _products(rising: Floats, falling: Floats) -> Floats:
+    count, last = rising.shape
+    h = np.empty((count, last + 1))
+    for i in range(count):
+        product = 1.0
+        for j in range(last):
+            h[i, last - j] = product * falling[i, j]
+            product *= rising[i, j]
+        h[i, 0] = product
+    return h
+
+
 @frozen
 class Graph:
     """The curve (t, function(t))."""
@@ -104,7 +117,8 @@ def complement(x: Floats) -> Floats:
 
 
 def sine(x: Floats) -> Floats:
-    return np.sin(np.pi / 2 * x)
+    value: Floats = np.sin(np.pi / 2 * x)
+    return value
 
 
 def cosine(x: Floats) -> Floats:

@@ -37,7 +37,8 @@ def uf3(x: Floats) -> Floats:
     ripple = np.cos(20 * np.pi * y / np.sqrt(j))
     groups = ripple[:, 1::2], ripple[:, ::2]
     ripples = np.column_stack([4 * (1 - group.prod(1)) / group.shape[1] for group in groups])
-    return convex_front(np.sqrt(x[:, 0])) + _penalties(4 * y * y, 2) + ripples
+    f: Floats = convex_front(np.sqrt(x[:, 0])) + _penalties(4 * y * y, 2) + ripples
+    return f
 
 
 def uf4(x: Floats) -> Floats:
@@ -67,12 +68,13 @@ def _numbers(x: Floats, first: int) -> Floats:
 
 
 def _off_sine(x: Floats) -> Floats:
-    return x[:, 1:] - np.sin(6 * np.pi * x[:, :1] + _numbers(x, 2) * np.pi / x.shape[1])
+    y: Floats = x[:, 1:] - np.sin(6 * np.pi * x[:, :1] + _numbers(x, 2) * np.pi / x.shape[1])
+    return y
 
 
 def _penalties(terms: Floats, m: int) -> Floats:
     """Deal the terms of variables m, m + 1, … to the objectives in turn, the last one first."""
-    return 2 * np.column_stack([terms[:, (i + 1) % m :: m].mean(1) for i in range(m)])
+    return np.column_stack([2 * terms[:, (i + 1) % m :: m].mean(1) for i in range(m)])
 
 
 def _build(

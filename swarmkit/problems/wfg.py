@@ -25,27 +25,33 @@ Transition: TypeAlias = Callable[[Floats, int, int], tuple[Floats, Floats]]
 
 
 def _five_waves(x: Floats) -> Floats:
-    return np.maximum(1 - x + np.sin(10 * np.pi * x) / (10 * np.pi), 0)
+    h: Floats = np.maximum(1 - x + np.sin(10 * np.pi * x) / (10 * np.pi), 0)
+    return h
 
 
 def _two_waves(x: Floats) -> Floats:
-    return np.maximum(1 - x + np.sin(4 * np.pi * x) / (4 * np.pi), 0)
+    h: Floats = np.maximum(1 - x + np.sin(4 * np.pi * x) / (4 * np.pi), 0)
+    return h
 
 
 def _five_dips(x: Floats) -> Floats:
-    return 1 - x * np.cos(5 * np.pi * x) ** 2
+    h: Floats = 1 - x * np.cos(5 * np.pi * x) ** 2
+    return h
 
 
 def _two_dips(x: Floats) -> Floats:
-    return 1 - np.sqrt(x) * np.cos(2 * np.pi * np.sqrt(x)) ** 2
+    h: Floats = 1 - np.sqrt(x) * np.cos(2 * np.pi * np.sqrt(x)) ** 2
+    return h
 
 
 def _sharp_cosine(x: Floats) -> Floats:
-    return np.sqrt(np.sqrt(cosine(x)))
+    h: Floats = np.sqrt(np.sqrt(cosine(x)))
+    return h
 
 
 def _sharp_coversine(x: Floats) -> Floats:
-    return 1 - np.sqrt(np.sqrt(sine(x)))
+    h: Floats = 1 - np.sqrt(np.sqrt(sine(x)))
+    return h
 
 
 def _scales(count: int) -> Floats:

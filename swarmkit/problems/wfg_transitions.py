@@ -10,8 +10,11 @@ from collections.abc import Callable
 import numpy as np
 
 from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.kernel import kernel
 
 OPTIMUM = 0.35
+# Highest power first. Up to π/2, the next term is below 1e-17.
+_SINE_SERIES = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1))
 
 
 def wfg1(y: Floats, k: int, m: int) -> tuple[Floats, Floats]:
@@ -89,8 +92,22 @@ def _linear(y: Floats) -> Floats:
 
 
 def _multimodal(y: Floats, hill: float) -> Floats:
-    q = _linear(y) / 2
-    return (1 - np.cos(122 * np.pi * q) + 4 * hill * q * q) / (hill + 2)
+    return _hills(_linear(y).ravel(), float(hill)).reshape(y.shape)
+
+
+@kernel
+def _hills(shifted: Floats, hill: float) -> Floats:
+    """(1 − cos(61πs) + hill·s²)/(hill + 2). A series for the sine runs on SIMD; libm's does not."""
+    heights = np.empty(len(shifted))
+    for i in range(len(shifted)):
+        turns = 30.5 * shifted[i]
+        angle = np.pi * (turns - np.rint(turns))
+        sine = 0.0
+        for coefficient in _SINE_SERIES:
+            sine = sine * (angle * angle) + coefficient
+        sine *= angle
+        heights[i] = (2 * sine * sine + hill * shifted[i] * shifted[i]) / (hill + 2)
+    return heights
 
 
 def _deceptive(y: Floats) -> Floats:
@@ -99,7 +116,8 @@ def _deceptive(y: Floats) -> Floats:
 
 
 def _biased(y: Floats, by: Floats) -> Floats:
-    return y ** np.where(by <= 0.5, 0.02 + 1.96 * by, 98 * by - 48)
+    biased: Floats = y ** np.where(by <= 0.5, 0.02 + 1.96 * by, 98 * by - 48)
+    return biased
 
 
 def _later_means(y: Floats) -> Floats:
@@ -116,13 +134,24 @@ def _reduce(
 
 
 def _mean(y: Floats) -> Floats:
-    mean: Floats = y.sum(-1) / y.shape[-1]
-    return mean
+    return _sums(y.ravel(), y.shape[-1]).reshape(y.shape[:-1]) / y.shape[-1]
+
+
+@kernel
+def _sums(values: Floats, length: int) -> Floats:
+    """The sum of each run of `length` values. NumPy is slow at many short sums."""
+    sums = np.empty(len(values) // length)
+    for i in range(len(sums)):
+        total = 0.0
+        for value in values[i * length : (i + 1) * length]:
+            total += value
+        sums[i] = total
+    return sums
 
 
 def _coupled(y: Floats) -> Floats:
     """Σ yᵢ + Σ |yᵢ − yⱼ|, scaled to [0, 1]. In sorted order that is a weighted sum."""
     n = y.shape[-1]
     half = math.ceil(n / 2)
-    total: Floats = (np.sort(y) * (4.0 * np.arange(n) - 2 * n + 3)).sum(-1)
-    return total / (half * (1 + 2 * n - 2 * half))
+    weights = (4.0 * np.arange(n) - 2 * n + 3) * n / (half * (1 + 2 * n - 2 * half))
+    return _mean(np.sort(y) * weights)

@@ -1,0 +1,183 @@
+"""swarmkit as a method of `scipy.optimize.minimize`."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+from attrs import define, frozen
+
+from swarmkit._checks import check_number, shown, unknown_name
+from swarmkit.core.constraints import ScipyConstraint, WithArguments
+from swarmkit.core.problem import Problem
+from swarmkit.core.protocols import StopRule
+from swarmkit.core.simulator import Output
+from swarmkit.core.space import ScipyBounds
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+    from swarmkit.engine.loop import SwarmLoop
+
+_OPTIONS = ("disp", "max_evaluations", "maxfev", "maxiter", "recipe", "seed", "tol", "workers")
+
+
+def scipy_method(
+    fun: Callable[..., object],
+    x0: Floats,
+    args: Sequence[object] = (),
+    *,
+    bounds: ScipyBounds | Sequence[Sequence[float]] | None = None,
+    constraints: ScipyConstraint | Sequence[ScipyConstraint] = (),
+    callback: Callable[..., object] | None = None,
+    tol: float | None = None,
+    max_evaluations: int | None = None,
+    maxfev: int | None = None,
+    maxiter: int | None = None,
+    seed: int | None = None,
+    recipe: SwarmLoop | str | None = None,
+    workers: int | None = None,
+    disp: bool = False,
+    **others: object,
+) -> OptimizeResult:
+    """Pass this as `method=` to `scipy.optimize.minimize`. Derivatives are ignored.
+
+    The arguments from `max_evaluations` on go in `options=`.
+
+    Args:
+        fun: The objective, called as `fun(x, *args)`.
+        x0: A starting point. It is evaluated, after clipping to the bounds.
+        args: More arguments for `fun`.
+        bounds: Finite bounds for every variable.
+        constraints: scipy's constraint objects or dicts.
+        callback: Called after each iteration with the best point, or with an `OptimizeResult` if
+            its one parameter is named `intermediate_result`. It may raise `StopIteration`.
+        tol: Stop once all personal bests are feasible and within `tol` of the best value.
+        max_evaluations: The budget.
+        maxfev: scipy's name for `max_evaluations`.
+        maxiter: The most iterations.
+        seed: Makes the run repeatable.
+        recipe: A `SwarmLoop` or a recipe's name.
+        workers: How many processes evaluate.
+        disp: Whether to show a progress bar.
+        **others: `jac`, `hess` and `hessp`. Anything else is refused.
+
+    Returns:
+        `x`, `fun`, `nfev`, `nit`, `maxcv` (the summed violation), `seed`, `message`, `success`
+        and `status`: 0 for success, 1 if the run ended short of `tol` or was interrupted, 2 if
+        nothing feasible was found, and 99 if the callback stopped it.
+    """
+    from scipy.optimize import OptimizeResult
+
+    # Imported here because `minimize` uses this package to adapt problems.
+    from swarmkit._minimize import minimize
+
+    for name in sorted(others.keys() - {"jac", "hess", "hessp"}):
+        raise unknown_name("option", name, _OPTIONS)
+    if max_evaluations is not None and maxfev is not None:
+        raise ValueError("max_evaluations and maxfev are the same option: give only one")
+    start = np.array(x0, dtype=np.float64, ndmin=1)
+    objective = cast("Callable[[Floats], Output]", WithArguments(fun, args) if args else fun)
+    problem = Problem(objective, _pairs(bounds, len(start)), constraints=constraints)
+    watchers = [] if callback is None else [_Callback(callback, _wants_result(callback))]
+    rules: list[StopRule] = [*watchers]
+    if tol is not None:
+        rules.append(_Agreement(check_number("tol", tol, 0)))
+    result = minimize(
+        problem,
+        recipe=recipe,
+        max_evaluations=maxfev if max_evaluations is None else max_evaluations,
+        max_iterations=maxiter,
+        seed=seed,
+        x0=start.clip(problem.lower, problem.upper),
+        workers=workers,
+        progress=bool(disp),
+        observers=watchers,
+        stop=rules,
+    )
+    reason, found = result.stop_reason, len(result.front) > 0
+    short = reason == "interrupted" or (tol is not None and reason != "tol")
+    status = 99 if reason == "callback" else 2 if not result.feasible else int(short)
+    return OptimizeResult(
+        x=result.x if found else start,
+        fun=result.fun if found else np.nan,
+        maxcv=float(result.front.violation[0]) if found else np.inf,
+        nfev=result.evaluations,
+        nit=result.iterations,
+        seed=result.seed,
+        success=status == 0,
+        status=status,
+        message=result.message,
+    )
+
+
+def _pairs(bounds: object, count: int) -> Floats:
+    """scipy lets one pair, or scalar `Bounds`, stand for all variables."""
+    try:
+        given = (
+            np.column_stack((bounds.lb, bounds.ub)) if isinstance(bounds, ScipyBounds) else bounds
+        )
+        pairs = np.array(given, dtype=np.float64)
+        if pairs.shape[1:] == (2,) and np.isfinite(pairs).all():
+            return np.broadcast_to(pairs, (count, 2))
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(
+        f"bounds must give a finite (low, high) for each of the {count} variable(s) of x0, since a "
+        f"swarm flies in a box, got {shown(bounds)}"
+    )
+
+
+def _wants_result(callback: Callable[..., object]) -> bool:
+    if not callable(callback):
+        raise TypeError(f"callback must be a function, got {shown(callback)}")
+    try:
+        return set(inspect.signature(callback).parameters) == {"intermediate_result"}
+    except ValueError:  # some built-in functions have no signature
+        return False
+
+
+@define
+class _Callback:
+    """An observer that calls the user's function, and the stop rule that obeys it."""
+
+    function: Callable[..., object]
+    wants_result: bool
+    iteration: int = 0
+    stopped: bool = False
+
+    def __call__(self, state: State) -> None:
+        from scipy.optimize import OptimizeResult
+
+        if state.iteration == self.iteration:
+            return
+        self.iteration, archive = state.iteration, state.archive
+        row = np.lexsort((archive.f[:, 0], archive.violation))[0]
+        x, fun = archive.x[row].copy(), np.nan if archive.failed[row] else float(archive.f[row, 0])
+        try:
+            if self.wants_result:
+                so_far = OptimizeResult(x=x, fun=fun, nit=state.iteration, nfev=state.evaluations)
+                self.function(intermediate_result=so_far)
+            else:
+                self.function(x)
+        except StopIteration:
+            self.stopped = True
+
+    def reason(self, state: State) -> str | None:
+        return "callback" if self.stopped else None
+
+
+@frozen
+class _Agreement:
+    tolerance: float
+
+    def reason(self, state: State) -> str | None:
+        best = state.swarm.best
+        if state.iteration == 0 or len(best) < 2 or not best.feasible.all():
+            return None
+        least = state.archive.f[state.archive.feasible].min(initial=best.f.min())
+        return "tol" if best.f.max() - least <= self.tolerance else None
