@@ -71,8 +71,6 @@ def scipy_method(
         and `status`: 0 for success, 1 if the run ended short of `tol` or was interrupted, 2 if
         nothing feasible was found, and 99 if the callback stopped it.
     """
-    from scipy.optimize import OptimizeResult
-
     # Imported here because `minimize` uses this package to adapt problems.
     from swarmkit._minimize import minimize
 
@@ -102,7 +100,7 @@ def scipy_method(
     reason, found = result.stop_reason, len(result.front) > 0
     short = reason == "interrupted" or (tol is not None and reason != "tol")
     status = 99 if reason == "callback" else 2 if not result.feasible else int(short)
-    return OptimizeResult(
+    return _scipy_result(
         x=result.x if found else start,
         fun=result.fun if found else np.nan,
         maxcv=float(result.front.violation[0]) if found else np.inf,
@@ -115,13 +113,20 @@ def scipy_method(
     )
 
 
+def _scipy_result(**fields: object) -> OptimizeResult:
+    from scipy.optimize import OptimizeResult
+
+    result = OptimizeResult()
+    result.update(fields)
+    return result
+
+
 def _pairs(bounds: object, count: int) -> Floats:
     """scipy lets one pair, or scalar `Bounds`, stand for all variables."""
     try:
-        given = (
-            np.column_stack((bounds.lb, bounds.ub)) if isinstance(bounds, ScipyBounds) else bounds
-        )
-        pairs = np.array(given, dtype=np.float64)
+        if isinstance(bounds, ScipyBounds):
+            bounds = np.column_stack((np.asarray(bounds.lb), np.asarray(bounds.ub)))
+        pairs = np.array(bounds, dtype=np.float64)
         if pairs.shape[1:] == (2,) and np.isfinite(pairs).all():
             return np.broadcast_to(pairs, (count, 2))
     except (TypeError, ValueError):
@@ -151,8 +156,6 @@ class _Callback:
     stopped: bool = False
 
     def __call__(self, state: State) -> None:
-        from scipy.optimize import OptimizeResult
-
         if state.iteration == self.iteration:
             return
         self.iteration, archive = state.iteration, state.archive
@@ -160,7 +163,7 @@ class _Callback:
         x, fun = archive.x[row].copy(), np.nan if archive.failed[row] else float(archive.f[row, 0])
         try:
             if self.wants_result:
-                so_far = OptimizeResult(x=x, fun=fun, nit=state.iteration, nfev=state.evaluations)
+                so_far = _scipy_result(x=x, fun=fun, nit=state.iteration, nfev=state.evaluations)
                 self.function(intermediate_result=so_far)
             else:
                 self.function(x)

@@ -134,4 +134,5 @@ class SetCoverage(AgainstDirectedReference):
 
 
 def _in_order(points: Floats) -> Floats:
-    return points.take(np.lexsort((-points[:, 1], points[:, 0])), 0)
+    ordered: Floats = points[np.lexsort((-points[:, 1], points[:, 0]))]
+    return ordered

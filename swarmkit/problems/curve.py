@@ -8,7 +8,7 @@ import numpy as np
 from attrs import field, frozen
 
 from swarmkit._checks import check_fits, check_integer, flag, shown
-from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.arrays import Floats, Ints
 
 Trace: TypeAlias = Callable[[Floats], Floats]
 Spans: TypeAlias = tuple[tuple[float, float], ...]
@@ -105,7 +105,8 @@ class Curve:
 
 def at_most(n: int, points: Floats) -> Floats:
     """A copy of the points, thinned out evenly if there are more than `n`."""
-    return points.take(np.linspace(0, len(points) - 1, min(n, len(points))).round().astype(int), 0)
+    rows: Ints = np.linspace(0, len(points) - 1, min(n, len(points))).round().astype(np.int64)
+    return points[rows]
 
 
 def golden_section(function: Trace, low: Floats, high: Floats, steps: int) -> Floats:

@@ -232,6 +232,7 @@ def _wrap(
         n_objectives=original.n_objectives,
         vectorized=original._simulator.vectorized,
         maximize=original.maximize,
+        rescale=original._rescale,
     )
     extends = original._extends and optimal_x is not None
     settings = {"original": original, "seed": int(seed)}

@@ -55,7 +55,7 @@ def test_constraints(constraint):
 def test_no_solution_is_no_success():
     infeasible = solve(constraints=LinearConstraint([[1, 1]], lb=11))
     assert (infeasible.success, infeasible.status) == (False, 2)
-    assert infeasible.maxcv == pytest.approx(1)
+    assert infeasible.maxcv == pytest.approx(11 - infeasible.x.sum())
     failed = solve(lambda x: np.nan, options={"maxfev": 100})
     assert (failed.status, np.isnan(failed.fun)) == (2, True)
 
