@@ -1,11 +1,28 @@
 """The errors that a caller may want to tell apart."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from swarmkit.engine.result import Result
+
 
 class IncompatiblePartsError(ValueError):
     """Two parts, or a part and the problem, cannot work together. Raised before any evaluation."""
 
 
-class OutputError(ValueError):
+class EvaluationError(Exception):
+    """An evaluation went wrong and stopped the run. What the objective raised is `__cause__`.
+
+    Attributes:
+        points: The points of the failing call, in the user's values: one, unless it was vectorised.
+        result: The result of all the evaluations that had finished.
+    """
+
+    points: tuple[object, ...] = ()
+    result: "Result[object] | None" = None
+
+
+class OutputError(EvaluationError, ValueError):
     """The objective, a constraint or the repair function returned something unreadable."""
 
 

@@ -49,6 +49,8 @@ class Problem(Generic[Point_co]):
         tolerance: How closely equalities must hold.
         maximize: Whether to maximise: one flag for all objectives, or one for each.
         repair: Takes one point and returns the point to evaluate in its place.
+        rescale: Whether objectives whose first values differ in scale by more than 10,000 are
+            brought to one scale inside the run. Results are in the user's units either way.
     """
 
     def __init__(
@@ -68,6 +70,7 @@ class Problem(Generic[Point_co]):
         tolerance: float = 1e-4,
         maximize: bool | Sequence[bool] = False,
         repair: Callable[[Point_co], Point_co] | None = None,
+        rescale: bool = True,
     ) -> None:
         for name, function in (("objective", objective), ("repair", repair)):
             if function is not None and not callable(function):
@@ -75,9 +78,11 @@ class Problem(Generic[Point_co]):
         n_objectives = check_integer("n_objectives", n_objectives)
         tolerance = check_number("tolerance", tolerance, 0)
         check_instance("vectorized", vectorized, bool)
+        check_instance("rescale", rescale, bool)
         space = as_space(bounds)
         at_most_zero, zero = Limits.of(-np.inf, 0, tolerance), Limits.of(0, 0, tolerance)
         self._maximize = as_directions(maximize, n_objectives)
+        self._rescale = rescale and n_objectives > 1
         self._repair = cast("Callable[[object], object] | None", repair)
         self._simulator = Simulator(
             cast("Callable[[object], object] | None", objective),

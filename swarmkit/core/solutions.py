@@ -56,6 +56,11 @@ class Solutions:
             None if self.extras is None else self.extras.take(rows),
         )
 
+    def successes(self) -> Solutions:
+        """The rows that have not failed."""
+        failed = self.failed
+        return self.take(np.flatnonzero(~failed)) if failed.any() else self
+
     def join(self, other: Solutions) -> Solutions:
         """These rows, then those of `other`."""
         extras = None

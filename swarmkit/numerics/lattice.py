@@ -7,7 +7,9 @@ import math
 import numpy as np
 
 from swarmkit._checks import check_fits
-from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.arrays import Floats, Ints
+from swarmkit.numerics.distances import farthest_first, nearest, squared_distances
+from swarmkit.numerics.scaling import unit_length
 
 
 def simplex_lattice(n_objectives: int, divisions: int) -> Floats:
@@ -44,17 +46,19 @@ def spread_vectors(n_objectives: int, count: int) -> Floats:
     if n_objectives == 1:
         vectors = np.ones((count, 1))
     elif len(vectors) > count:
-        vectors = vectors[_farthest_first(vectors, count)]
+        vectors = vectors[np.sort(farthest_first(vectors, count))]
     vectors.flags.writeable = False
     return vectors
 
 
-def _farthest_first(vectors: Floats, count: int) -> list[int]:
-    chosen, gap = [0], np.full(len(vectors), np.inf)
-    while len(chosen) < count:
-        gap = np.minimum(gap, ((vectors - vectors[chosen[-1]]) ** 2).sum(1))
-        chosen.append(int(gap.argmax()))
-    return sorted(chosen)
+@functools.lru_cache(maxsize=8)
+def neighbour_vectors(n_objectives: int, count: int, neighbours: int, by_angle: bool) -> Ints:
+    """For each of `spread_vectors`, the nearest of them, itself included; read-only."""
+    vectors = spread_vectors(n_objectives, count)
+    vectors = unit_length(vectors) if by_angle else vectors
+    rows = nearest(squared_distances(vectors, vectors), min(neighbours, count))
+    rows.flags.writeable = False
+    return rows
 
 
 def _count(n_objectives: int, divisions: int) -> int:

@@ -1,0 +1,266 @@
+"""An algorithm as a value."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+from attrs import field, frozen
+
+from swarmkit import _checks as checks
+from swarmkit.core import protocols as roles
+from swarmkit.core.problem import Point, Points, Problem
+from swarmkit.core.solutions import Solutions, Swarm
+from swarmkit.core.state import Budget, State
+from swarmkit.engine import checkpoint as checkpoints
+from swarmkit.engine.evaluation import OnError
+from swarmkit.engine.points import read_starts
+from swarmkit.engine.record import RunRecord
+from swarmkit.engine.result import Result
+from swarmkit.engine.run import Run
+from swarmkit.engine.stepper import Stepper
+from swarmkit.engine.stopping import read_budget
+from swarmkit.engine.storage import PathLike, as_path
+from swarmkit.engine.tree import pretty, replace_role, walk
+
+if TYPE_CHECKING:
+    from swarmkit.engine.shipping import DaskClient
+
+
+class _Keep(enum.Enum):
+    KEEP = "keep"
+
+    def __repr__(self) -> str:
+        return "..."
+
+
+_KEEP = _Keep.KEEP
+
+
+def _as_steps(steps: Iterable[roles.Step]) -> tuple[roles.Step, ...]:
+    if not isinstance(steps, Iterable) or not (listed := tuple(steps)):
+        raise ValueError(f"SwarmLoop: steps must be a list of steps, got {checks.shown(steps)}")
+    for index, step in enumerate(listed):
+        checks.check_instance(f"SwarmLoop: steps[{index}]", step, roles.Step)
+    return listed
+
+
+def _check_size(loop: object, size: checks.Named, value: object) -> None:
+    if isinstance(value, type) or not isinstance(value, roles.SizeRule):
+        checks.integer()(loop, size, value)
+
+
+@frozen(kw_only=True)
+class SwarmLoop:
+    """An optimiser: a launch, then the steps over and over, with an archive of what they find.
+
+    It holds no state, so one loop serves any number of runs. `print(loop)` shows its parts.
+
+    Attributes:
+        size: The number of particles, or a rule that finds it from the problem.
+        launch: The step that makes the first swarm. It is repeated until a point succeeds.
+        steps: One iteration. Each step is one batch of evaluations.
+        archive: Which solutions are kept, for the result and for leaders.
+        scalarizer: What compares solutions of several objectives. None means Pareto dominance.
+    """
+
+    size: int | roles.SizeRule = field(validator=_check_size)
+    launch: roles.Step = field(validator=checks.instance(roles.Step))
+    steps: tuple[roles.Step, ...] = field(converter=_as_steps)
+    archive: roles.Archive = field(validator=checks.instance(roles.Archive))
+    scalarizer: roles.Scalarizer | None = field(
+        default=None, validator=checks.optional(checks.instance(roles.Scalarizer))
+    )
+
+    def swap(
+        self,
+        *,
+        size: int | roles.SizeRule | _Keep = _KEEP,
+        launch: roles.Step | _Keep = _KEEP,
+        steps: Sequence[roles.Step] | _Keep = _KEEP,
+        initializer: roles.Initializer | _Keep = _KEEP,
+        initial_velocity: roles.InitialVelocity | _Keep = _KEEP,
+        leaders: roles.LeaderSelector | _Keep = _KEEP,
+        factors: roles.RandomFactorSampler | _Keep = _KEEP,
+        velocity: roles.VelocityRule | _Keep = _KEEP,
+        boundary: roles.Boundary | _Keep = _KEEP,
+        relocation: roles.Relocation | _Keep | None = _KEEP,
+        personal_best: roles.PersonalBest | _Keep = _KEEP,
+        variation: roles.Variation | _Keep = _KEEP,
+        mating: roles.Mating | _Keep = _KEEP,
+        crossover: roles.Crossover | _Keep = _KEEP,
+        mutation: roles.Mutation | _Keep | None = _KEEP,
+        survival: roles.Survival | _Keep | None = _KEEP,
+        archive: roles.Archive | _Keep = _KEEP,
+        scalarizer: roles.Scalarizer | _Keep | None = _KEEP,
+        weights: roles.Weights | _Keep = _KEEP,
+        clusterer: roles.Clusterer | _Keep = _KEEP,
+    ) -> SwarmLoop:
+        """A copy with other parts in the named roles.
+
+        The new part goes wherever a field of that name is filled, at any depth, in third parties'
+        attrs classes and dataclasses too. If none is filled, it goes in the first empty one. A
+        wrapper is replaced together with what it wraps. A role that the loop lacks is an error.
+        """
+        changes = {role: part for role, part in locals().items() if role != "self"}
+        loop = self
+        for role, part in changes.items():
+            if part is not _KEEP:
+                whole = role in ("size", "launch", "steps", "archive")
+                loop = (
+                    attrs.evolve(loop, **{role: part}) if whole else replace_role(loop, role, part)
+                )
+        return loop
+
+    def start(
+        self,
+        problem: Problem[Point],
+        *,
+        max_evaluations: int | None = None,
+        max_iterations: int | None = None,
+        max_seconds: float | None = None,
+        target: float | Sequence[float] | None = None,
+        patience: int | None = None,
+        seed: int | None = None,
+        x0: Points | None = None,
+        stop: Sequence[roles.StopRule] = (),
+        observers: Sequence[roles.Observer] = (),
+    ) -> Run[Point]:
+        """Begin a run, to be driven by ask and tell. It ends when any of its limits is met.
+
+        Args:
+            problem: What to optimise.
+            max_evaluations: Exactly so many points are evaluated. With none of the three `max_`
+                limits it is 2,000 for each variable, and at least 10,000.
+            max_iterations: Iterations after the launch.
+            max_seconds: Time on the clock, over all resumptions. It is checked between batches.
+            target: Stop at a feasible point at least this good in every objective.
+            patience: Stop after so many iterations without a gain.
+            seed: The same seed gives the same bits. Without one, `result.seed` tells the one drawn.
+            x0: One starting point or several. They are evaluated first.
+            stop: Further stop rules.
+            observers: Functions of the state, called after the launch and after each iteration.
+        """
+        checks.check_instance("problem", problem, Problem)
+        budget = read_budget(
+            problem, max_evaluations, max_iterations, max_seconds, target, patience
+        )
+        return self._run_of(self._new_record(problem, budget, seed, x0), problem, stop, observers)
+
+    def resume(
+        self,
+        path: PathLike,
+        problem: Problem[Point],
+        *,
+        stop: Sequence[roles.StopRule] = (),
+        observers: Sequence[roles.Observer] = (),
+    ) -> Run[Point]:
+        """Pick up a saved run, with the limits that it had. It goes on exactly as it would have.
+
+        Raises:
+            CheckpointError: If the file is damaged, or is from another loop or problem shape.
+        """
+        checks.check_instance("problem", problem, Problem)
+        record = checkpoints.load(as_path("path", path), self, self.scalarizer, problem)
+        return self._run_of(record, problem, stop, observers)
+
+    def run(
+        self,
+        problem: Problem[Point],
+        *,
+        max_evaluations: int | None = None,
+        max_iterations: int | None = None,
+        max_seconds: float | None = None,
+        target: float | Sequence[float] | None = None,
+        patience: int | None = None,
+        seed: int | None = None,
+        x0: Points | None = None,
+        stop: Sequence[roles.StopRule] = (),
+        observers: Sequence[roles.Observer] = (),
+        workers: int | None = None,
+        executor: Executor | DaskClient | None = None,
+        timeout: float | None = None,
+        on_error: OnError = "raise",
+        retries: int = 0,
+        checkpoint: PathLike | None = None,
+        checkpoint_interval: float = 10.0,
+        progress: bool = False,
+    ) -> Result[Point]:
+        """Optimise: `start`, then `Run.finish`, whose arguments these are.
+
+        If the `checkpoint` file exists, the run goes on from it under this call's limits, so a
+        larger budget extends a finished run.
+        """
+        checks.check_instance("problem", problem, Problem)
+        budget = read_budget(
+            problem, max_evaluations, max_iterations, max_seconds, target, patience
+        )
+        record = self._new_record(problem, budget, seed, x0)
+        if checkpoint is not None and (path := as_path("checkpoint", checkpoint)).exists():
+            record = checkpoints.load(path, self, self.scalarizer, problem)
+            checkpoints.continue_under(path, record, budget, seed)
+        return self._run_of(record, problem, stop, observers).finish(
+            workers=workers,
+            executor=executor,
+            timeout=timeout,
+            on_error=on_error,
+            retries=retries,
+            checkpoint=checkpoint,
+            checkpoint_interval=checkpoint_interval,
+            progress=progress,
+        )
+
+    def __str__(self) -> str:
+        return pretty(self)
+
+    def _new_record(
+        self, problem: Problem[object], budget: Budget, seed: int | None, x0: Points | None
+    ) -> RunRecord:
+        if seed is None:
+            seed = int(np.random.SeedSequence().generate_state(1)[0])
+        seed = checks.check_integer("seed", seed, 0)
+        starts = None if x0 is None else read_starts(x0, problem._simulator.space)
+        n_variables, n_objectives = problem.n_variables, problem.n_objectives
+        size = self.size
+        if isinstance(size, roles.SizeRule):
+            size = size.size(n_variables, n_objectives, budget)
+        size = checks.check_integer("size", size)
+        checks.check_fits(f"a swarm of size {size:,}", size, max(n_variables, n_objectives))
+        nothing = Solutions.empty(n_variables, n_objectives)
+        state = State(
+            lower=problem.lower,
+            upper=problem.upper,
+            units=np.where(problem.maximize, -1.0, 1.0),
+            budget=budget,
+            scalarizer=self.scalarizer,
+            rng=np.random.Generator(np.random.SFC64(seed)),
+            size=size,
+            swarm=Swarm.at_rest(nothing),
+            archive=nothing,
+            ideal=np.full(n_objectives, np.inf),
+        )
+        for part in walk(self):
+            if callable(check := getattr(part, "check", None)):
+                check(state)
+        return RunRecord(state=state, seed=seed, starts=starts)
+
+    def _run_of(
+        self,
+        record: RunRecord,
+        problem: Problem[Point],
+        stop: Sequence[roles.StopRule],
+        observers: Sequence[roles.Observer],
+    ) -> Run[Point]:
+        for name, given in (("stop", stop), ("observers", observers)):
+            checks.check_instance(name, given, list, tuple)
+        for rule in stop:
+            checks.check_instance("each of stop", rule, roles.StopRule)
+        for observer in observers:
+            if not callable(observer) or isinstance(observer, type):
+                raise TypeError(f"observers must be functions of the state, got {observer!r}")
+        stepper = Stepper(record, self.launch, self.steps, self.archive, problem, stop, observers)
+        return Run(self, problem, stepper)

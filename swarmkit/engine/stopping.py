@@ -1,0 +1,124 @@
+"""The stop rules behind `max_evaluations`, `max_iterations`, `max_seconds`, `target`, `patience`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import frozen
+
+from swarmkit._checks import check_integer, check_number, shown
+from swarmkit.core.comparison import nondominated
+from swarmkit.core.problem import Problem
+from swarmkit.core.protocols import StopRule
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import Budget, State
+
+
+def read_budget(
+    problem: Problem[object],
+    max_evaluations: int | None,
+    max_iterations: int | None,
+    max_seconds: float | None,
+    target: float | Sequence[float] | None,
+    patience: int | None,
+) -> Budget:
+    """Check the limits. Without any of the first three, allow 2,000 evaluations per variable."""
+    if max_evaluations is None and max_iterations is None and max_seconds is None:
+        max_evaluations = max(10_000, 2_000 * problem.n_variables)
+    if max_seconds is not None:
+        max_seconds = check_number("max_seconds", max_seconds, 0, above=True)
+    targets = None
+    if target is not None:
+        targets = tuple(check_number("target", value) for value in np.ravel(target).tolist())
+        if len(targets) != problem.n_objectives:
+            raise ValueError(
+                f"target must hold one value for each of the {problem.n_objectives} objective(s), "
+                f"got {shown(target)}"
+            )
+    return Budget(
+        max_evaluations=_count("max_evaluations", max_evaluations, 1),
+        max_iterations=_count("max_iterations", max_iterations, 0),
+        max_seconds=max_seconds,
+        target=targets,
+        patience=_count("patience", patience, 1),
+    )
+
+
+def _count(name: str, value: float | None, at_least: int) -> int | None:
+    if isinstance(value, float) and value.is_integer():  # as in max_evaluations=1e5
+        value = int(value)
+    return None if value is None else check_integer(name, value, at_least)
+
+
+def spent(state: State) -> float:
+    """The share of the budget that is gone. The clock counts only where nothing else does."""
+    budget, share = state.budget, 0.0
+    if budget.max_evaluations is not None:
+        share = state.evaluations / budget.max_evaluations
+    if budget.max_iterations is not None:
+        share = max(share, state.iteration / max(budget.max_iterations, 1))
+    elif budget.max_evaluations is None and budget.max_seconds is not None:
+        share = state.seconds / budget.max_seconds
+    return share if share < 1 else 1.0
+
+
+def rules_of(budget: Budget) -> list[StopRule]:
+    """The rules in the order in which they are asked: success before exhaustion."""
+    rules: list[StopRule] = []
+    if budget.target is not None:
+        rules.append(Target(budget.target))
+    if budget.patience is not None:
+        rules.append(Patience(budget.patience))
+    for counter in ("evaluations", "iterations", "seconds"):
+        if (limit := getattr(budget, f"max_{counter}")) is not None:
+            rules.append(Limit(counter.replace("iterations", "iteration"), limit, f"max_{counter}"))
+    return rules
+
+
+@frozen
+class Limit:
+    """Stop once one of the state's counters reaches a limit."""
+
+    counter: str
+    limit: float
+    name: str
+
+    def reason(self, state: State) -> str | None:
+        return self.name if getattr(state, self.counter) >= self.limit else None
+
+
+@frozen
+class Target:
+    """Stop once a feasible solution is at least as good as the target in every objective."""
+
+    values: tuple[float, ...]
+
+    def reason(self, state: State) -> str | None:
+        reached = (state.archive.f <= self.values / state.units).all(1) & state.archive.feasible
+        return "target" if reached.any() else None
+
+
+@frozen
+class Patience:
+    """Stop after so many iterations with no gain.
+
+    A gain is a member that beats one of the front as it stood at the last gain, or that extends it.
+    """
+
+    iterations: int
+
+    def reason(self, state: State) -> str | None:
+        front = state.kept.get("patience.front")
+        if front is None or _gains(state.archive, front):
+            state.kept["patience.front"] = state.archive.take(nondominated(state.archive))
+            state.memory["patience.since"] = np.array([state.iteration], dtype=np.float64)
+        waited = state.iteration - state.memory["patience.since"][0]
+        return "patience" if waited >= self.iterations else None
+
+
+def _gains(archive: Solutions, front: Solutions) -> bool:
+    if len(front) == 0:
+        return len(archive) > 0
+    both = front.join(archive)
+    rows = nondominated(both)
+    beaten = (rows < len(front)).sum() < len(front)
+    return bool(beaten or (both.f[rows].min(0) < front.f.min(0)).any())

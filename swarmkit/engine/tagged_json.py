@@ -1,0 +1,64 @@
+"""Extras as JSON. What JSON lacks is written as an object with one key that starts with `$`."""
+
+import math
+import pathlib
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+
+from swarmkit.engine.description import Json
+
+
+def encode(value: object) -> Json:
+    """Anything that cannot be written without pickle is kept as its `repr`, with a warning."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"$float": repr(value)}
+    if isinstance(value, str | int | float | None):
+        return value
+    if isinstance(value, list):
+        return [encode(item) for item in value]
+    if isinstance(value, tuple):
+        return {"$tuple": [encode(item) for item in value]}
+    if isinstance(value, Mapping):
+        return {"$dict": [[encode(key), encode(item)] for key, item in value.items()]}
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biufcU":
+        return {"$array": [value.dtype.str, list(value.shape), encode(value.ravel().tolist())]}
+    if isinstance(value, complex):
+        return {"$complex": repr(value)}
+    if isinstance(value, bytes):
+        return {"$bytes": value.hex()}
+    if isinstance(value, pathlib.PurePath):
+        return {"$path": str(value)}
+    warnings.warn(
+        f"a checkpoint keeps extras of type {type(value).__name__} only as their repr; numbers, "
+        "text, paths, arrays, lists, tuples and dicts are kept whole",
+        stacklevel=1,
+    )
+    return repr(value)
+
+
+def decode(data: Json) -> object:
+    match data:
+        case list():
+            return [decode(item) for item in data]
+        case {"$float": str(text)}:
+            return float(text)
+        case {"$tuple": list(items)}:
+            return tuple(decode(item) for item in items)
+        case {"$dict": list(pairs)}:
+            return {decode(p[0]): decode(p[1]) for p in pairs if isinstance(p, list)}
+        case {"$array": [str(dtype), list(shape), values]}:
+            lengths = [length for length in shape if isinstance(length, int)]
+            return np.array(decode(values), dtype=dtype).reshape(lengths)
+        case {"$complex": str(text)}:
+            return complex(text)
+        case {"$bytes": str(text)}:
+            return bytes.fromhex(text)
+        case {"$path": str(text)}:
+            return pathlib.Path(text)
+        case dict():
+            raise ValueError(f"unknown tag {list(data)}")
+    return data
