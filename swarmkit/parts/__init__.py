@@ -1,0 +1,1 @@
+"""The parts: a module or folder for each role. Private: import them from `swarmkit`."""

@@ -1,0 +1,65 @@
+"""Pareto archives that divide objective space into cells."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.errors import IncompatiblePartsError
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.numerics.dominance import is_nondominated
+from swarmkit.numerics.grid import distinct_rows, grid_cells, places_in_groups
+from swarmkit.parts.archives.pooling import capacity_or_none, merged
+
+
+@frozen
+class GridArchive:
+    """While over capacity, a random member of the fullest cell goes (Coello Coello et al. 2004).
+
+    The grid cuts the range in each objective into `divisions`, and is rebuilt for each batch.
+    """
+
+    capacity: int | None = field(default=None, validator=capacity_or_none)
+    divisions: int = field(default=30, kw_only=True, validator=checks.integer())
+
+    def update(
+        self, members: Solutions, candidates: Solutions, state: State, rng: Generator
+    ) -> Solutions:
+        front, capacity = merged(members, candidates), self.capacity or state.size
+        if len(front) <= capacity:
+            return front
+        # The k-th of a cell, in random order, goes when the fullest cells hold k.
+        place = places_in_groups(grid_cells(front.f, self.divisions), rng.random(len(front)))
+        return front.take(np.sort(np.argsort(place + rng.random(len(front)))[:capacity]))
+
+
+def _as_sides(epsilon: float | tuple[float, ...] | list[float]) -> tuple[float, ...]:
+    sides = np.ravel(epsilon).tolist() or [None]
+    return tuple(checks.check_number("EpsilonArchive: epsilon", s, 0, above=True) for s in sides)
+
+
+@frozen
+class EpsilonArchive:
+    """One solution for each non-dominated box ⌊f/ε⌋, the nearest to its lower corner.
+
+    `epsilon` is one side length for all objectives or one for each, in the user's units. It bounds
+    the archive only through the front's extent (Laumanns et al. 2002).
+    """
+
+    epsilon: tuple[float, ...] = field(converter=_as_sides)
+
+    def check(self, state: State) -> None:
+        if len(self.epsilon) not in (1, state.n_objectives):
+            raise IncompatiblePartsError(
+                f"EpsilonArchive has {len(self.epsilon)} side lengths, "
+                f"but the problem has {state.n_objectives} objective(s)"
+            )
+
+    def update(
+        self, members: Solutions, candidates: Solutions, state: State, rng: Generator
+    ) -> Solutions:
+        front = merged(members, candidates)
+        boxes, inside = np.divmod(front.f * np.abs(state.units) / self.epsilon, 1.0)
+        rows = np.flatnonzero(places_in_groups(distinct_rows(boxes), (inside**2).sum(1)) == 0)
+        return front.take(rows[is_nondominated(boxes[rows])])

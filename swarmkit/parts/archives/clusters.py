@@ -1,0 +1,61 @@
+"""The archive that is cut by clusters."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.protocols import Clusterer
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Ints
+from swarmkit.numerics.distances import farthest_first
+from swarmkit.parts.archives.pooling import capacity_or_none, merged_uncut
+from swarmkit.parts.clusterers import cluster, cluster_count, default_clusterer
+from swarmkit.parts.schedules import Coefficient, Linear, coefficient
+
+
+@frozen
+class PamArchive:
+    """On overflow, K `clusters` in objective space get equal quotas, once in each iteration.
+
+    Zhu, Zhang and Feng (2015), Algorithm D, steps 2 to 7. A cluster over its quota keeps the point
+    farthest from its medoid, then each time the point farthest from those that it has kept.
+    """
+
+    capacity: int | None = field(default=None, validator=capacity_or_none)
+    clusters: Coefficient = field(default=Linear(2, 10), validator=coefficient)
+    clusterer: Clusterer = field(factory=default_clusterer, validator=checks.instance(Clusterer))
+
+    def update(
+        self, members: Solutions, candidates: Solutions, state: State, rng: Generator
+    ) -> Solutions:
+        front, capacity = merged_uncut(members, candidates, state), self.capacity or state.size
+        if len(front) <= capacity:
+            return front
+        medoids, labels = cluster(front.f, cluster_count(self.clusters, state, rng), self.clusterer)
+        kept = []
+        for label, quota in enumerate(quotas(np.bincount(labels), capacity)):
+            rows = np.flatnonzero(labels == label)
+            rim = int(((front.f[rows] - front.f[medoids[label]]) ** 2).sum(1).argmax())
+            kept.append(rows[farthest_first(front.f[rows], quota, rim)])
+        return front.take(np.sort(np.concatenate(kept)))
+
+
+def quotas(sizes: Ints, capacity: int) -> Ints:
+    """How many each cluster keeps, when together they hold more than `capacity`.
+
+    Clusters at or under the equal share keep all, and the others share the rest anew (situations 2
+    and 3). Once all are over it, each keeps the share and the largest the remainder (situation 1),
+    as far as it has the points.
+    """
+    kept, over = sizes.copy(), np.ones(len(sizes), dtype=np.bool_)
+    while True:
+        share = (capacity - kept[~over].sum()) // over.sum()
+        if not (small := over & (sizes <= share)).any():
+            break
+        over &= ~small
+    kept[over] = share
+    for label in np.argsort(-sizes, kind="stable"):
+        kept[label] += min(capacity - kept.sum(), sizes[label] - kept[label])
+    return kept

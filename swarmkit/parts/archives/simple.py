@@ -1,0 +1,72 @@
+"""Archives with no cut of their own."""
+
+import numpy as np
+from attrs import frozen
+from numpy.random import Generator
+
+from swarmkit.core.comparison import best_of, compare, nondominated
+from swarmkit.core.errors import IncompatiblePartsError
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.numerics.dominance import best_row
+from swarmkit.parts.archives.pooling import merged
+
+
+@frozen
+class BestArchive:
+    """The best solution alone; under a scalarizer, the best for each weight vector."""
+
+    def check(self, state: State) -> None:
+        if state.n_objectives > 1 and state.scalarizer is None:
+            raise IncompatiblePartsError(
+                f"BestArchive keeps one best solution, but the problem has {state.n_objectives} "
+                "objectives and the SwarmLoop no scalarizer: use a multi-objective recipe, or "
+                "swap(scalarizer=WeightedSum(FixedWeights([...])))"
+            )
+
+    def update(
+        self, members: Solutions, candidates: Solutions, state: State, rng: Generator
+    ) -> Solutions:
+        if state.scalarizer is None:
+            row = best_row(candidates.f, candidates.violation, members.f, members.violation)
+            if row < 0:
+                return members
+            one = slice(row, row + 1)
+            extras = None if candidates.extras is None else candidates.extras[one]
+            return Solutions(
+                candidates.x[one], candidates.f[one], candidates.violation[one], extras
+            )
+        count = len(state.scalarizer.weights.vectors(state))
+        if len(members) != count:
+            pool = members.join(candidates)
+            return pool.take(best_of(pool, state, count))
+        best = candidates.take(best_of(candidates, state, count))
+        return members.replaced(compare(best, members, state) > 0, best)
+
+
+@frozen
+class ParetoArchive:
+    """Every non-dominated solution, without bound. With many objectives it grows large."""
+
+    def update(
+        self, members: Solutions, candidates: Solutions, state: State, rng: Generator
+    ) -> Solutions:
+        return merged(members, candidates)
+
+
+@frozen
+class SwarmArchive:
+    """The non-dominated particles, for algorithms whose result is their last population.
+
+    If the swarm has lost its least violating solutions, or the best for one objective, they stay.
+    """
+
+    def update(
+        self, members: Solutions, candidates: Solutions, state: State, rng: Generator
+    ) -> Solutions:
+        swarm = state.swarm.current
+        front = swarm.take(nondominated(swarm))
+        least = min(members.violation.min(initial=np.inf), candidates.violation.min())
+        if state.n_objectives > 1 and front.violation[0] <= least:
+            return front
+        return merged(members, candidates)

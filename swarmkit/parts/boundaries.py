@@ -1,0 +1,69 @@
+"""What happens to a particle that would leave the box. A velocity that overflows becomes 0."""
+
+import numpy as np
+from attrs import field, frozen
+
+from swarmkit import _checks as checks
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.kernel import kernel
+
+
+@frozen
+class Clip:
+    """Put the coordinate on the bound, and multiply its velocity by `damping`: 0 stops it."""
+
+    damping: float = field(default=1.0, kw_only=True, validator=checks.number(0, 1))
+
+    def move(self, x: Floats, velocity: Floats, state: State) -> tuple[Floats, Floats]:
+        return _move(x, velocity, state.lower, state.upper, float(self.damping), False)
+
+
+@frozen
+class Bounce:
+    """Put the coordinate on the bound, and reverse its velocity."""
+
+    def move(self, x: Floats, velocity: Floats, state: State) -> tuple[Floats, Floats]:
+        return _move(x, velocity, state.lower, state.upper, -1.0, False)
+
+
+@frozen
+class Mirror:
+    """Reflect the coordinate at the bound, and reverse its velocity.
+
+    One that would then pass the opposite bound stops there.
+    """
+
+    def move(self, x: Floats, velocity: Floats, state: State) -> tuple[Floats, Floats]:
+        return _move(x, velocity, state.lower, state.upper, -1.0, True)
+
+
+@frozen
+class Revert:
+    """Leave the coordinate where it was, with its velocity."""
+
+    def move(self, x: Floats, velocity: Floats, state: State) -> tuple[Floats, Floats]:
+        moved, kept = _move(x, velocity, state.lower, state.upper, 1.0, False)
+        return np.where(moved == x + kept, moved, x), kept
+
+
+@kernel
+def _move(
+    x: Floats, velocity: Floats, lower: Floats, upper: Floats, rebound: float, mirror: bool
+) -> tuple[Floats, Floats]:
+    if velocity.shape != x.shape or x.shape[1] != len(lower):
+        raise ValueError("a boundary needs positions and velocities of shape (n, variables)")
+    moved, kept = np.empty(x.shape), np.empty(x.shape)
+    for i in range(len(x)):
+        inside = True
+        for j in range(x.shape[1]):
+            moved[i, j], kept[i, j] = x[i, j] + velocity[i, j], velocity[i, j]
+            inside &= (lower[j] <= moved[i, j]) & (moved[i, j] <= upper[j])
+        for j in range(0 if inside else x.shape[1]):
+            if not abs(velocity[i, j]) < 1e300:
+                moved[i, j], kept[i, j] = x[i, j], 0.0
+            bound = min(max(moved[i, j], lower[j]), upper[j])
+            if bound != moved[i, j]:
+                reflected = min(max(bound - (moved[i, j] - bound), lower[j]), upper[j])
+                moved[i, j], kept[i, j] = (reflected if mirror else bound), rebound * kept[i, j]
+    return moved, kept

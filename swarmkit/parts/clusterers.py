@@ -1,0 +1,87 @@
+"""Partitioning around medoids (PAM), by scikit-learn-extra or by a compiled twin."""
+
+import functools
+import importlib.util
+import warnings
+
+import numpy as np
+from attrs import frozen
+from numpy.random import Generator
+
+from swarmkit.core.protocols import Clusterer
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats, Ints
+from swarmkit.numerics.distances import squared_distances
+from swarmkit.numerics.grid import distinct_rows
+from swarmkit.numerics.pam import pam
+from swarmkit.parts.schedules import Coefficient, value_of
+
+
+@frozen
+class KMedoidsPam:
+    """scikit-learn-extra's `KMedoids(method="pam", init="build")`, on Euclidean distances."""
+
+    def __attrs_post_init__(self) -> None:
+        if (problem := _kmedoids_problem()) is not None:
+            raise ImportError(
+                f"KMedoidsPam needs scikit-learn-extra ({problem}): install swarmkit with its "
+                "'pam' extra, or use CompiledPam()"
+            )
+
+    def medoids(self, points: Floats, count: int) -> Ints:
+        from sklearn_extra.cluster import KMedoids
+
+        model = KMedoids(count, metric="precomputed", method="pam", init="build")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # it warns if rounding keeps two medoids swapping
+            model.fit(np.sqrt(squared_distances(points, points)))
+        return np.sort(model.medoid_indices_).astype(np.int64)
+
+
+@frozen
+class CompiledPam:
+    """The same PAM, with each best swap found as in FastPAM1 (Schubert and Rousseeuw 2019)."""
+
+    def medoids(self, points: Floats, count: int) -> Ints:
+        return np.sort(pam(np.sqrt(squared_distances(points, points)), count))
+
+
+def default_clusterer() -> Clusterer:
+    """`KMedoidsPam` where scikit-learn-extra can be imported, and `CompiledPam` elsewhere."""
+    return KMedoidsPam() if _kmedoids_problem() is None else CompiledPam()
+
+
+@functools.cache
+def _kmedoids_problem() -> str | None:
+    if importlib.util.find_spec("sklearn_extra") is None:
+        return "it is not installed"
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            import sklearn_extra.cluster  # noqa: F401
+    except Exception as error:  # under a NumPy or scikit-learn too new for it, in several ways
+        return f"importing it raised {error!r}"
+    return None
+
+
+def cluster_count(clusters: Coefficient, state: State, rng: Generator) -> int:
+    """A coefficient as a number of clusters: rounded, and at least 1."""
+    return max(1, round(float(np.ravel(value_of(clusters, state, rng))[0])))
+
+
+def cluster(points: Floats, count: int, clusterer: Clusterer) -> tuple[Ints, Ints]:
+    """The medoids' rows, and each point's cluster. None is empty, so there may be fewer.
+
+    Equal points count as one.
+    """
+    distinct = np.sort(np.unique(distinct_rows(points), return_index=True)[1])
+    if count >= len(distinct):
+        medoids = distinct
+    elif count == 1:
+        distances = np.sqrt(squared_distances(points[distinct], points[distinct]))
+        medoids = distinct[[distances.sum(1).argmin()]]
+    else:
+        medoids = distinct[clusterer.medoids(points[distinct], count)]
+    labels = squared_distances(points, points[medoids]).argmin(1)
+    labels[medoids] = np.arange(len(medoids))  # a tiny distance squares to 0
+    return medoids, labels

@@ -1,0 +1,35 @@
+"""How a swarm moves at first."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats
+
+
+@frozen
+class ZeroVelocity:
+    """v = 0."""
+
+    def initial(self, x: Floats, state: State, rng: Generator) -> Floats:
+        return np.zeros(x.shape)
+
+
+@frozen
+class RandomVelocity:
+    """v ~ U(−1, 1) · `fraction` of the box's width, for each variable."""
+
+    fraction: float = field(default=0.5, validator=checks.positive)
+
+    def initial(self, x: Floats, state: State, rng: Generator) -> Floats:
+        return self.fraction * state.width * rng.uniform(-1, 1, x.shape)
+
+
+@frozen
+class PositionAsVelocity:
+    """v = x (Zhu, Zhang and Feng 2015, Step 3). It depends on where the origin lies."""
+
+    def initial(self, x: Floats, state: State, rng: Generator) -> Floats:
+        return x

@@ -1,0 +1,118 @@
+"""Where a swarm starts."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.errors import IncompatiblePartsError
+from swarmkit.core.protocols import Initializer
+from swarmkit.core.simulator import Numbers
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.uniform_design import SIGMA, divide_box, quantised, uniform_array
+
+
+def design_levels(part: object, attribute: checks.Named, value: object) -> None:
+    """An attrs validator for the number of levels of a uniform array."""
+    checks.integer()(part, attribute, value)
+    if value not in SIGMA:
+        name = checks.field_name(part, attribute)
+        raise ValueError(f"{name} must be one of the primes {list(SIGMA)}, got {value}")
+
+
+@frozen
+class UniformPoints:
+    """Independent draws from the box."""
+
+    def points(self, count: int, state: State, rng: Generator) -> Floats:
+        return state.lower + state.width * rng.random((count, state.n_variables))
+
+
+@frozen
+class LatinHypercubePoints:
+    """One point in each of `count` equal slices of every variable (McKay et al. 1979)."""
+
+    def points(self, count: int, state: State, rng: Generator) -> Floats:
+        from scipy.stats import qmc
+
+        design = qmc.LatinHypercube(state.n_variables, rng=int(rng.integers(2**63)))
+        return state.lower + state.width * design.random(count)
+
+
+@frozen
+class SobolPoints:
+    """The start of a scrambled Sobol sequence. It is most even if the size is a power of two."""
+
+    def points(self, count: int, state: State, rng: Generator) -> Floats:
+        from scipy.stats import qmc
+
+        design = qmc.Sobol(state.n_variables, rng=int(rng.integers(2**63)))
+        return state.lower + state.width * design.random_base2((count - 1).bit_length())[:count]
+
+
+@frozen
+class UniformDesignPoints:
+    """A uniform array in each of several sub-boxes (Zhu, Zhang and Feng 2015, Algorithm A).
+
+    It gives levels × subspaces points, with the subspaces doubled until that is enough. The lower
+    corner of the box is always among them, which flatters it on problems such as ZDT1.
+    """
+
+    levels: int = field(default=31, validator=design_levels)
+    subspaces: int = field(default=64, validator=checks.integer())
+
+    def __attrs_post_init__(self) -> None:
+        if self.subspaces & (self.subspaces - 1):
+            raise ValueError(
+                f"UniformDesignPoints: subspaces must be a power of two, got {self.subspaces}"
+            )
+
+    def points(self, count: int, state: State, rng: Generator) -> Floats:
+        subspaces = int(self.subspaces)
+        while subspaces * self.levels < count:
+            subspaces *= 2
+        checks.check_fits(f"{self}", subspaces * self.levels, state.n_variables)
+        lower, upper = divide_box(state.lower, state.upper, subspaces)
+        array = uniform_array(state.n_variables, self.levels)
+        points = quantised(lower[:, None], upper[:, None], array, self.levels)
+        return points.reshape(-1, state.n_variables)
+
+
+def _as_rows(points: Numbers) -> tuple[tuple[float, ...], ...]:
+    try:
+        table = np.array(points, dtype=np.float64, ndmin=2)
+    except (TypeError, ValueError):
+        table = np.empty(0)
+    if table.ndim != 2 or table.size == 0 or not np.isfinite(table).all():
+        raise ValueError(
+            f"GivenPoints: given must be rows of finite numbers, got {checks.shown(points)}"
+        )
+    return tuple(map(tuple, table.tolist()))
+
+
+@frozen
+class GivenPoints:
+    """These points, in the swarm's coordinates, and as many of `fill` as are still needed.
+
+    For one run of one problem, `x0=` is simpler, and takes the user's own values.
+    """
+
+    given: tuple[tuple[float, ...], ...] = field(converter=_as_rows)
+    fill: Initializer = field(default=UniformPoints(), validator=checks.instance(Initializer))
+
+    def check(self, state: State) -> None:
+        given = np.array(self.given)
+        if given.shape[1] != state.n_variables:
+            raise IncompatiblePartsError(
+                f"GivenPoints has points of {given.shape[1]} variables, "
+                f"but the problem has {state.n_variables}"
+            )
+        if ((given < state.lower) | (given > state.upper)).any():
+            raise IncompatiblePartsError("GivenPoints has a point outside the problem's bounds")
+
+    def points(self, count: int, state: State, rng: Generator) -> Floats:
+        given = np.array(self.given)
+        if count <= len(given):
+            return given
+        return np.concatenate((given, self.fill.points(count - len(given), state, rng)))

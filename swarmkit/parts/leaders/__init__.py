@@ -1,0 +1,1 @@
+"""Leader selectors: whom each particle follows."""

@@ -1,0 +1,40 @@
+"""Leaders by clustering."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.leaders import Leaders
+from swarmkit.core.protocols import Clusterer
+from swarmkit.core.state import State
+from swarmkit.numerics.distances import squared_distances
+from swarmkit.parts.clusterers import cluster, cluster_count, default_clusterer
+from swarmkit.parts.schedules import Coefficient, Linear, coefficient
+
+
+@frozen
+class NearestCluster:
+    """A random member of the archive's cluster that lies nearest to the particle's cluster.
+
+    Zhu, Zhang and Feng (2015), Algorithm C. Swarm and archive are each cut into K `clusters` in
+    decision space. While the archive has at most K members, a particle follows the nearest.
+    """
+
+    clusters: Coefficient = field(default=Linear(2, 10), validator=coefficient)
+    clusterer: Clusterer = field(factory=default_clusterer, validator=checks.instance(Clusterer))
+
+    def check(self, state: State) -> None:
+        checks.check_fits("NearestCluster's table of distances", state.size, state.size)
+
+    def select(self, state: State, rng: Generator) -> Leaders:
+        count = cluster_count(self.clusters, state, rng)
+        x, members = state.swarm.current.x, state.archive.x
+        if len(members) <= count:
+            return Leaders(state.archive, squared_distances(x, members).argmin(1))
+        centres, own = cluster(x, count, self.clusterer)
+        medoids, labels = cluster(members, count, self.clusterer)
+        followed = squared_distances(x[centres], members[medoids]).argmin(1)[own]
+        sizes, by_cluster = np.bincount(labels), labels.argsort(kind="stable")
+        first = np.cumsum(sizes) - sizes
+        return Leaders(state.archive, by_cluster[first[followed] + rng.integers(sizes[followed])])

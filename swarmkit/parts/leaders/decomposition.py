@@ -1,0 +1,99 @@
+"""Leaders for particles that each own a weight vector."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.comparison import best_of
+from swarmkit.core.leaders import Guide, Leaders
+from swarmkit.core.state import State
+from swarmkit.numerics.dominance import best_in_rows
+from swarmkit.numerics.lattice import neighbour_vectors, spread_vectors
+from swarmkit.parts.leaders.members import less_crowded
+from swarmkit.parts.scalarizers import above_ideal, loop_scalarizer
+from swarmkit.parts.survival.directions import direction_score
+
+
+@frozen
+class BestAggregate:
+    """The member that is best under the particle's weight vector (Li et al. 2022, Eq. 5).
+
+    That holds with `probability`; otherwise it is a random member (Lin et al. 2015).
+    """
+
+    probability: float = field(default=1.0, kw_only=True, validator=checks.probability)
+
+    def check(self, state: State) -> None:
+        loop_scalarizer(self, state)
+
+    def select(self, state: State, rng: Generator) -> Leaders:
+        archive, size = state.archive, len(state.swarm)
+        best, other = best_of(archive, state, size), rng.integers(len(archive), size=size)
+        return Leaders(archive, np.where(rng.random(size) < self.probability, best, other))
+
+
+@frozen
+class NeighbourAggregate:
+    """Three guides from the archive (Zhu et al. 2017).
+
+    The member that is best under the particle's weight vector stands in for its personal best.
+    The local leader is that of a random one of its `neighbours` on the lattice. The leader is any.
+    """
+
+    gives: ClassVar = (Guide.LOCAL,)
+
+    neighbours: int = field(default=20, validator=checks.integer())
+
+    def check(self, state: State) -> None:
+        loop_scalarizer(self, state)
+
+    def select(self, state: State, rng: Generator) -> Leaders:
+        archive, size = state.archive, len(state.swarm)
+        best = best_of(archive, state, size)
+        near = neighbour_vectors(state.n_objectives, size, self.neighbours, False)
+        neighbour = near[np.arange(size), rng.integers(near.shape[1], size=size)]
+        leader = rng.integers(len(archive), size=size)
+        return Leaders(archive, leader, local=best[neighbour], personal=best)
+
+
+@frozen(kw_only=True)
+class DirectionPools:
+    """For each lattice direction, a particle to move and its two guides (Dai et al. 2015).
+
+    The mover wins a tournament on crowding distance. The pool is, with `probability`, the particles
+    of the nearest directions, a share `neighbours` of all; otherwise it is everyone. A random one
+    of the pool stands in for the personal best. The leader scores best along the pool's mean
+    direction, as in `DirectionSlotSurvival`.
+    """
+
+    neighbours: float = field(default=0.1, validator=checks.number(0, 1, above=True))
+    probability: float = field(default=0.9, validator=checks.probability)
+
+    def select(self, state: State, rng: Generator) -> Leaders:
+        swarm, size = state.swarm.current, len(state.swarm)
+        count = max(1, math.ceil(round(self.neighbours * size, 9)))
+        near, slots = neighbour_vectors(state.n_objectives, size, count, True), np.arange(size)
+        vectors = spread_vectors(state.n_objectives, size)
+        directions = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+        gap = above_ideal(swarm.f, state)
+
+        scores = direction_score(gap[near], directions[near].mean(1, keepdims=True))
+        best_near = near[slots, best_in_rows(-scores, swarm.violation[near])]
+        scores = direction_score(gap, directions.mean(0))
+        best_of_all = best_in_rows(-scores[None], swarm.violation[None])
+
+        narrow = rng.random(size) < self.probability
+        any_near, anyone = (
+            near[slots, rng.integers(count, size=size)],
+            rng.integers(size, size=size),
+        )
+        return Leaders(
+            swarm,
+            np.where(narrow, best_near, best_of_all),
+            personal=np.where(narrow, any_near, anyone),
+            movers=less_crowded(swarm.f, size, rng),
+        )

@@ -1,0 +1,38 @@
+"""What a particle remembers."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.comparison import compare
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Bools
+
+
+@frozen
+class KeepBetter:
+    """The better of the new solution and the personal best.
+
+    Where neither is better, the new one wins with probability `ties`: 0 asks for strict
+    improvement, 0.5 tosses a coin, and 1 takes the newest.
+    """
+
+    ties: float = field(default=0.0, kw_only=True, validator=checks.probability)
+
+    def replaces(self, new: Solutions, best: Solutions, state: State, rng: Generator) -> Bools:
+        outcome = compare(new, best, state)
+        if self.ties == 0:
+            return outcome > 0
+        if self.ties == 1:
+            return outcome >= 0
+        return (outcome > 0) | ((outcome == 0) & (rng.random(len(new)) < self.ties))
+
+
+@frozen
+class KeepLatest:
+    """No memory: the personal best is the latest solution, so its pull is zero."""
+
+    def replaces(self, new: Solutions, best: Solutions, state: State, rng: Generator) -> Bools:
+        return np.logical_not(new.failed)

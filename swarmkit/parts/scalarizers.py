@@ -1,0 +1,88 @@
+"""One number from many objectives. λ is a weight vector, and z the ideal point so far.
+
+With `normalize`, each objective is first divided by the archive's reach above z.
+"""
+
+import numpy as np
+from attrs import field, frozen
+
+from swarmkit import _checks as checks
+from swarmkit.core.errors import IncompatiblePartsError
+from swarmkit.core.protocols import Scalarizer, Weights
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.scaling import span_of, unit_length
+from swarmkit.parts.weights import LatticeWeights
+
+
+@frozen
+class WeightedSum:
+    """Σ λ_k·f_k (Zhang, Eqs. 6 and 7). It cannot reach the concave parts of a front."""
+
+    weights: Weights = field(validator=checks.instance(Weights))
+    normalize: bool = field(default=False, kw_only=True, validator=checks.flag)
+
+    def scalarize(self, f: Floats, vectors: Floats, state: State) -> Floats:
+        return _dot(above_ideal(f, state, normalize=True) if self.normalize else f, vectors)
+
+
+@frozen
+class Tchebycheff:
+    """max λ_k·|f_k − z_k| (Zhang and Li 2007). A zero weight counts as 10⁻⁶ of the largest."""
+
+    weights: Weights = field(default=LatticeWeights(), validator=checks.instance(Weights))
+    normalize: bool = field(default=False, kw_only=True, validator=checks.flag)
+
+    def scalarize(self, f: Floats, vectors: Floats, state: State) -> Floats:
+        floored = np.where(vectors > 0, vectors, 1e-6 * vectors.max(-1, keepdims=True))
+        gap = np.abs(above_ideal(f, state, normalize=self.normalize))
+        worst: Floats = floored[..., 0] * gap[..., 0]
+        for k in range(1, f.shape[-1]):  # an objective at a time: the broadcast can be large
+            worst = np.maximum(worst, floored[..., k] * gap[..., k])
+        return worst
+
+
+@frozen
+class Pbi:
+    """Penalty boundary intersection, d1 + θ·d2 (Zhang and Li 2007).
+
+    d1 is how far f − z reaches along λ, and d2 is its distance from that line.
+    """
+
+    weights: Weights = field(default=LatticeWeights(), validator=checks.instance(Weights))
+    theta: float = field(default=5.0, kw_only=True, validator=checks.number(0))
+    normalize: bool = field(default=False, kw_only=True, validator=checks.flag)
+
+    def scalarize(self, f: Floats, vectors: Floats, state: State) -> Floats:
+        along, aside = along_and_aside(above_ideal(f, state, normalize=self.normalize), vectors)
+        return along + self.theta * aside
+
+
+def along_and_aside(gap: Floats, vectors: Floats) -> tuple[Floats, Floats]:
+    """PBI's d1 and d2."""
+    along = _dot(gap, unit_length(vectors))
+    return along, np.sqrt(np.maximum(_dot(gap, gap) - along**2, 0.0))
+
+
+def above_ideal(f: Floats, state: State, *, normalize: bool = False) -> Floats:
+    """f − z. Until a point has succeeded there is no z, and 0 stands in."""
+    if state.ideal[0] == np.inf:
+        return f
+    if normalize and len(state.archive):
+        return (f - state.ideal) / span_of(state.archive.f, state.ideal)
+    return f - state.ideal
+
+
+def loop_scalarizer(part: object, state: State) -> Scalarizer:
+    """The loop's scalarizer, for a part that cannot do without."""
+    if state.scalarizer is None:
+        raise IncompatiblePartsError(
+            f"{type(part).__name__} needs a scalarizer, but the SwarmLoop has none: "
+            "add swap(scalarizer=Pbi()) or another"
+        )
+    return state.scalarizer
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    product: Floats = np.einsum("...k,...k", a, b)
+    return product

@@ -1,0 +1,1 @@
+"""Steps: each proposes one batch of points and accepts its results."""

@@ -1,0 +1,105 @@
+"""Steps that put new particles into the swarm."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.protocols import Initializer, InitialVelocity, Step, Survival
+from swarmkit.core.solutions import Solutions, Swarm
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats
+from swarmkit.parts.initial_velocity import ZeroVelocity
+from swarmkit.parts.initializers import UniformPoints
+from swarmkit.parts.survival.directions import VACANT
+from swarmkit.parts.survival.fronts import CrowdingSurvival
+from swarmkit.parts.weights import PHASES
+
+
+@frozen
+class Launch:
+    """Make a new swarm, each particle its own best.
+
+    Attributes:
+        initializer: Where to start.
+        initial_velocity: How to move at first.
+        selection: Chooses and orders the particles once the points are evaluated. Without it, too
+            many points are cut by front and crowding distance: for one objective, to the best.
+        oversample: How many points to ask of the initializer for each particle.
+    """
+
+    initializer: Initializer = field(
+        default=UniformPoints(), validator=checks.instance(Initializer)
+    )
+    initial_velocity: InitialVelocity = field(
+        default=ZeroVelocity(), kw_only=True, validator=checks.instance(InitialVelocity)
+    )
+    selection: Survival | None = field(
+        default=None, kw_only=True, validator=checks.optional(checks.instance(Survival))
+    )
+    oversample: int = field(default=1, kw_only=True, validator=checks.integer())
+
+    def propose(self, state: State, rng: Generator) -> Floats:
+        count = state.size * self.oversample
+        checks.check_fits("the launch", count, state.n_variables)
+        points = self.initializer.points(count, state, rng)
+        if len(points) < count:
+            name = type(self.initializer).__name__
+            raise ValueError(f"{name} must give at least {count} points, got {len(points)}")
+        return points
+
+    def accept(self, state: State, solutions: Solutions, rng: Generator) -> Solutions:
+        if self.selection is not None or len(solutions) > state.size:
+            selection = self.selection or CrowdingSurvival()
+            solutions = solutions.take(selection.survivors(solutions, state.size, state, rng))
+        velocity = self.initial_velocity.initial(solutions.x, state, rng)
+        state.swarm = Swarm(solutions, velocity, solutions)
+        return solutions
+
+
+@frozen
+class Restart:
+    """Launch a new swarm after every `period` iterations. Put it first among the steps.
+
+    Swept weights hold still in between. With `particles`, each block of so many is a search of its
+    own, with its own stretch of the sweep.
+    """
+
+    period: int = field(validator=checks.integer())
+    launch: Step = field(default=Launch(), kw_only=True, validator=checks.instance(Step))
+    particles: int | None = field(
+        default=None, kw_only=True, validator=checks.optional(checks.integer())
+    )
+
+    def propose(self, state: State, rng: Generator) -> Floats:
+        due = state.iteration > 0 and state.iteration % self.period == 0
+        if due or PHASES not in state.memory:
+            searches = max(1, state.size // (self.particles or state.size))
+            state.memory[PHASES] = (np.arange(searches) + state.progress) / searches
+        return self.launch.propose(state, rng) if due else np.empty((0, state.n_variables))
+
+    def accept(self, state: State, solutions: Solutions, rng: Generator) -> Solutions:
+        return self.launch.accept(state, solutions, rng)
+
+
+@frozen
+class Refill:
+    """Put new particles in the places that `DirectionSlotSurvival` left vacant."""
+
+    initializer: Initializer = field(
+        default=UniformPoints(), validator=checks.instance(Initializer)
+    )
+
+    def propose(self, state: State, rng: Generator) -> Floats:
+        count = int(state.memory.get(VACANT, np.zeros(0))[: len(state.swarm)].sum())
+        if count == 0:
+            return np.empty((0, state.n_variables))
+        points = self.initializer.points(count, state, rng)
+        return points[rng.permutation(len(points))[:count]]
+
+    def accept(self, state: State, solutions: Solutions, rng: Generator) -> Solutions:
+        rows = np.arange(len(state.swarm))
+        vacant = np.flatnonzero(state.memory.pop(VACANT)[: len(rows)])
+        rows[vacant] = len(rows) + np.arange(len(vacant))
+        state.swarm = state.swarm.join(Swarm.at_rest(solutions)).take(rows)
+        return solutions

@@ -1,0 +1,109 @@
+"""Convergence first, then diversity by one search along each reference line."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.comparison import best_first
+from swarmkit.core.errors import IncompatiblePartsError
+from swarmkit.core.protocols import Step, Variation
+from swarmkit.core.solutions import Solutions, Swarm
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.distances import cosines
+from swarmkit.numerics.lattice import spread_vectors
+from swarmkit.parts.initializers import UniformPoints
+
+_LINE, _PINNED, _WINNERS = "lines.line", "lines.pinned", "lines.winners"
+
+
+@frozen(kw_only=True)
+class LineSearches:
+    """The four stages of MaOEA/IT (Sun et al. 2019).
+
+    First the `opening` step fills the archive. Then only as many variables stay free, the first
+    ones, as the archive has principal components; the others are pinned to its mean. Then a search
+    from random points maximises the cosine of f with each axis, which gives an ideal and a nadir
+    point. Last, one does so with each of N lattice targets between those two. The N winners
+    replace the archive once the last search has begun.
+
+    Attributes:
+        opening: The step of the first stage.
+        variation: What breeds in a search. The swarm is in order, the best first.
+        opening_evaluations: The first stage's budget.
+        extreme_evaluations: The budget for the axes. If the run has less than these two and N², or
+            no limit on evaluations, the stages keep the proportions that they have at that budget.
+        variance: The share of the archive's variance that the components must explain.
+    """
+
+    opening: Step = field(validator=checks.instance(Step))
+    variation: Variation = field(validator=checks.instance(Variation))
+    opening_evaluations: int = field(default=20_000, validator=checks.integer())
+    extreme_evaluations: int = field(default=6_000, validator=checks.integer())
+    variance: float = field(default=0.999, validator=checks.number(0, 1, above=True))
+
+    def check(self, state: State) -> None:
+        if state.n_objectives == 1:
+            raise IncompatiblePartsError(
+                "LineSearches needs several objectives, but the problem has one"
+            )
+
+    def propose(self, state: State, rng: Generator) -> Floats:
+        line = int(state.memory.get(_LINE, [-1])[0])
+        fresh = self._line_due(state) > line
+        if line < 0 and not fresh:
+            return self.opening.propose(state, rng)
+        if line < 0:
+            state.memory[_PINNED] = self._pinned(state.archive.x)
+        state.memory[_LINE] = np.array([line + fresh, fresh], dtype=np.float64)
+        if fresh:
+            points = UniformPoints().points(state.size, state, rng)
+        else:
+            points = self.variation.vary(state, rng)
+        return np.where(np.isnan(state.memory[_PINNED]), points, state.memory[_PINNED])
+
+    def accept(self, state: State, solutions: Solutions, rng: Generator) -> Solutions:
+        if _LINE not in state.memory:
+            self.opening.accept(state, solutions, rng)
+            return state.swarm.current
+        line, fresh = state.memory[_LINE].astype(np.int64)
+        pool = solutions if fresh else state.swarm.current.join(solutions)
+        earlier = state.kept.get(_WINNERS, pool).take(np.arange(line))
+        closeness = cosines(pool.f, _target(line, earlier.f, state)[None])[:, 0]
+        state.swarm = Swarm.at_rest(pool.take(best_first(pool, -closeness)[: state.size]))
+        winner = state.swarm.current.take(np.arange(1))
+        state.kept[_WINNERS] = winners = earlier.join(winner)
+        if line == state.n_objectives + state.size - 1:
+            final = winners.take(np.arange(state.n_objectives, len(winners)))
+            if final.violation.min() <= state.archive.violation.min():
+                state.archive = final.take(np.arange(0))
+                return final
+        return winner
+
+    def _line_due(self, state: State) -> int:
+        """Which search the budget has reached: -1 for none, then the axes, then the targets."""
+        axes, staged = state.n_objectives, self.opening_evaluations + self.extreme_evaluations
+        total = max(state.budget.max_evaluations or 0, staged + state.size**2)
+        spent = state.progress * total
+        if spent < self.opening_evaluations:
+            return -1
+        ends = [self.opening_evaluations, staged, total]
+        line = np.interp(spent, ends, [0, axes, axes + state.size])
+        return min(int(line), axes + state.size - 1)
+
+    def _pinned(self, x: Floats) -> Floats:
+        """Each pinned variable's value, and NaN for a free one."""
+        mean: Floats = x.mean(0)
+        explained = np.cumsum(np.linalg.svd(x - mean, compute_uv=False) ** 2)
+        mean[: np.searchsorted(explained, self.variance * explained[-1]) + 1] = np.nan
+        return mean
+
+
+def _target(line: int, winners: Floats, state: State) -> Floats:
+    axes = state.n_objectives
+    if line < axes:
+        return np.eye(axes)[line, :]
+    ideal, nadir = winners[:axes].min(0), winners[:axes].max(0)
+    target: Floats = ideal + spread_vectors(axes, state.size)[line - axes] * (nadir - ideal)
+    return target

@@ -1,0 +1,42 @@
+"""A random search around the leaders."""
+
+import numpy as np
+from attrs import evolve, field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.comparison import best_among
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats
+from swarmkit.parts.leaders.neighbourhoods import subswarms
+
+
+@frozen(kw_only=True)
+class LocalSearch:
+    """Try q + N(0, σ²) around each sub-swarm's best q, and keep the best (Zhang, Eq. 10).
+
+    Attributes:
+        samples: The points tried around each best, U.
+        sigma: σ, in the variables' own units.
+        particles: The size of a sub-swarm, as in `SubswarmBest`.
+    """
+
+    samples: int = field(default=10, validator=checks.integer())
+    sigma: float = field(default=0.1, validator=checks.positive)
+    particles: int | None = field(default=None, validator=checks.optional(checks.integer()))
+
+    def propose(self, state: State, rng: Generator) -> Floats:
+        best = state.swarm.best
+        centres = best.x[best_among(best, subswarms(self.particles, state)[0], state)]
+        points = rng.normal(centres.repeat(self.samples, 0), self.sigma)
+        return points.clip(state.lower, state.upper)
+
+    def accept(self, state: State, solutions: Solutions, rng: Generator) -> Solutions:
+        best = state.swarm.best
+        centres = best_among(best, subswarms(self.particles, state)[0], state)
+        tried = len(best) + np.arange(len(solutions)).reshape(len(centres), -1)
+        pool, rows = best.join(solutions), np.arange(len(best))
+        rows[centres] = best_among(pool, np.column_stack((tried, centres)), state)
+        state.swarm = evolve(state.swarm, best=pool.take(rows))
+        return solutions

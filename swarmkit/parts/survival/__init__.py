@@ -1,0 +1,1 @@
+"""Survivals: which of too many solutions go on."""

@@ -1,0 +1,167 @@
+"""Survival by the angles between objective vectors, scaled to [0, 1]."""
+
+import math
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Bools, Floats, Ints
+from swarmkit.numerics.distances import cosines
+from swarmkit.numerics.grid import places_in_groups
+from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.scaling import scaled, unit_length
+from swarmkit.parts.survival.feasibility import check_pairwise, feasible_first, leading_fronts
+
+
+@frozen
+class WidestAngleSurvival:
+    """Whole fronts; the last adds the point at the widest angle to those kept (VaEA).
+
+    After each addition, the point at the narrowest angle replaces its kept neighbour if that angle
+    is under (π/2)/(N + 1) and its sum of objectives is smaller. With no whole front, the points
+    nearest to the axes and the M smallest sums make the start (Xiang et al. 2017).
+    """
+
+    def check(self, state: State) -> None:
+        check_pairwise(self, state)
+
+    def survivors(self, candidates: Solutions, count: int, state: State, rng: Generator) -> Ints:
+        def choose(f: Floats) -> Ints:
+            whole, last = leading_fronts(f, count)
+            rows = np.concatenate((whole, last))
+            unit, kept = scaled(f[rows]), np.arange(len(rows)) < len(whole)
+            total = unit.sum(1)
+            if len(whole) == 0:
+                seeds = [*unit_length(unit).argmax(0), *total.argsort(kind="stable")[: f.shape[1]]]
+                kept[list(dict.fromkeys(seeds))[:count]] = True
+            narrow = math.cos(math.pi / 2 / (count + 1))
+            _widen(cosines(unit, unit), total, kept, count - int(kept.sum()), narrow)
+            return rows[kept]
+
+        return feasible_first(candidates, count, choose)
+
+
+@kernel
+def _widen(closeness: Floats, total: Floats, kept: Bools, additions: int, narrow: float) -> None:
+    size = len(kept)
+    close, neighbour = np.empty(size), np.full(size, -1)
+    for _ in range(additions):
+        for replacing in (False, True):
+            pick = -1
+            for i in range(size):
+                if kept[i]:
+                    continue
+                if neighbour[i] < 0 or not kept[neighbour[i]]:
+                    close[i] = -np.inf
+                    for j in range(size):
+                        if closeness[i, j] > close[i] and kept[j]:
+                            close[i], neighbour[i] = closeness[i, j], j
+                if pick < 0 or (close[i] > close[pick] if replacing else close[i] < close[pick]):
+                    pick = i
+            if replacing:
+                if pick < 0 or close[pick] <= narrow or total[pick] >= total[neighbour[pick]]:
+                    continue
+                kept[neighbour[pick]] = False
+            kept[pick], neighbour[pick] = True, -1
+            for i in range(size):
+                if not kept[i] and neighbour[i] >= 0 and closeness[pick, i] > close[i]:
+                    close[i], neighbour[i] = closeness[pick, i], pick
+
+
+@frozen(kw_only=True)
+class AxisClusterSurvival:
+    """Two-step clustering (MaOEA/C, Lin et al. 2019).
+
+    Each axis takes an equal share of the candidates, those nearest in angle. Within a share, whole
+    fronts are kept until they hold N/M, and the two clusters at the smallest angle are merged until
+    N/M remain. The cluster nearest to the axis keeps its point nearest to the axis; every other
+    keeps its smallest sum of objectives.
+
+    Attributes:
+        diagonal: The chance that a share treats the direction (1, …, 1) as a second axis. The
+            authors' code has 0.5.
+    """
+
+    diagonal: float = field(default=0.0, validator=checks.probability)
+
+    def check(self, state: State) -> None:
+        check_pairwise(self, state)
+
+    def survivors(self, candidates: Solutions, count: int, state: State, rng: Generator) -> Ints:
+        def choose(f: Floats) -> Ints:
+            unit, axes, chosen = scaled(f), f.shape[1], []
+            for turn, (axis, share) in enumerate(axis_shares(unit, rng)):
+                if quota := count // axes + (turn < count % axes):
+                    rows = share[np.concatenate(leading_fronts(f[share], quota))]
+                    directions = [np.eye(axes)[axis]]
+                    directions += [np.ones(axes)] * (rng.random() < self.diagonal and quota > 1)
+                    chosen.append(rows[_cluster_winners(unit[rows], quota, directions)])
+            return np.concatenate(chosen)
+
+        return feasible_first(candidates, count, choose)
+
+
+def axis_shares(unit: Floats, rng: Generator) -> list[tuple[int, Ints]]:
+    """The axes in random order, each with its share of the rows that are left, the nearest."""
+    size, axes = unit.shape
+    closeness = np.where(unit.any(1, keepdims=True), unit_length(unit), 1.0)
+    left, shares = np.arange(size), []
+    for turn, axis in enumerate(rng.permutation(axes).tolist()):
+        left = left[np.argsort(-closeness[left, axis], kind="stable")]
+        count = size // axes + (turn < size % axes)
+        shares.append((axis, left[:count]))
+        left = left[count:]
+    return shares
+
+
+def _cluster_winners(unit: Floats, count: int, directions: list[Floats]) -> Ints:
+    sums = unit.copy()
+    labels = _merge_by_angle(sums, cosines(unit, unit), count)
+    free, cost = np.unique(labels), unit.sum(1)
+    for direction in directions:
+        nearest = free[cosines(sums[free], direction[None]).argmax()]
+        cost[labels == nearest] = -cosines(unit[labels == nearest], direction[None])[:, 0]
+        free = free[free != nearest]
+    return np.flatnonzero(places_in_groups(labels, cost) == 0)
+
+
+@kernel
+def _merge_by_angle(sums: Floats, closeness: Floats, count: int) -> Ints:
+    """Each row's cluster, named by the row of `sums` that ends up holding its members' sum."""
+    size = len(sums)
+    labels, partner = np.arange(size), np.full(size, -1)
+    for _ in range(size - count):
+        a = -1
+        for i in range(size):
+            if labels[i] != i:
+                continue
+            if partner[i] < 0:
+                for j in range(size):
+                    nearer = partner[i] < 0 or closeness[i, j] > closeness[i, partner[i]]
+                    if nearer and labels[j] == j and j != i:
+                        partner[i] = j
+            if a < 0 or closeness[i, partner[i]] > closeness[a, partner[a]]:
+                a = i
+        b = partner[a]
+        for k in range(sums.shape[1]):
+            sums[a, k] += sums[b, k]
+        for i in range(size):
+            labels[i] = a if labels[i] == b else labels[i]
+            if labels[i] != i:
+                continue
+            dot = square_a = square_i = 0.0
+            for k in range(sums.shape[1]):
+                dot += sums[a, k] * sums[i, k]
+                square_a += sums[a, k] ** 2
+                square_i += sums[i, k] ** 2
+            lengths = np.sqrt(square_a * square_i)
+            closeness[a, i] = closeness[i, a] = dot / lengths if lengths > 0 else 1.0
+            if i == a or partner[i] == a or partner[i] == b:
+                partner[i] = -1
+            elif closeness[i, a] > closeness[i, partner[i]]:
+                partner[i] = a
+    return labels

@@ -1,0 +1,135 @@
+"""Survival along the directions of a lattice."""
+
+import functools
+
+import numpy as np
+from attrs import frozen
+from numpy.random import Generator
+
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats, Ints
+from swarmkit.numerics.distances import cosines
+from swarmkit.numerics.dominance import is_nondominated
+from swarmkit.numerics.grid import places_in_groups
+from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.lattice import layered_lattice, spread_vectors
+from swarmkit.parts.scalarizers import above_ideal
+from swarmkit.parts.survival.feasibility import check_pairwise, feasible_first, leading_fronts
+
+VACANT = "slots.vacant"
+"""The slot of `state.memory` that marks the particles that only hold a place."""
+
+_reference_directions = functools.lru_cache(maxsize=8)(layered_lattice)
+
+
+@frozen
+class NicheSurvival:
+    """Whole fronts; the last fills the emptiest reference directions (NSGA-III, Deb and Jain 2014).
+
+    Objectives are scaled by the intercepts of the plane through the extreme points, or by the first
+    front's largest values where that plane is degenerate. The directions are the finest lattice of
+    at most N vectors. An empty direction takes its nearest point, any other a random one.
+    """
+
+    def check(self, state: State) -> None:
+        check_pairwise(self, state)
+
+    def survivors(self, candidates: Solutions, count: int, state: State, rng: Generator) -> Ints:
+        def choose(f: Floats) -> Ints:
+            kept, last = leading_fronts(f, count)
+            gap = above_ideal(f, state)
+            leading = gap[np.concatenate((kept, last))]
+            unit = leading / _intercepts(leading, gap)
+            closeness = cosines(unit, _reference_directions(f.shape[1], count))
+            niche = closeness.argmax(1)
+            aside = (unit**2).sum(1) * (1 - closeness[np.arange(len(unit)), niche] ** 2)
+            filled = np.bincount(niche[: len(kept)], minlength=closeness.shape[1])
+            niche, aside = niche[len(kept) :], aside[len(kept) :]
+            # A point's turn comes when every direction holds as many as are ahead of it in its own.
+            opens = (filled[niche] == 0) & (places_in_groups(niche, aside) == 0)
+            ahead = filled[niche] + places_in_groups(niche, rng.random(len(last)) - opens)
+            order = np.argsort(ahead + rng.random(len(last)))
+            return np.concatenate((kept, last[order[: count - len(kept)]]))
+
+        return feasible_first(candidates, count, choose)
+
+
+def _intercepts(leading: Floats, everyone: Floats) -> Floats:
+    count = leading.shape[1]
+    extremes = leading[_extreme_rows(leading)]
+    try:
+        with np.errstate(all="ignore"):
+            plane = np.linalg.solve(extremes, np.ones(count))
+            intercepts, solved = 1 / plane, (np.abs(extremes @ plane - 1) < 1e-6).all()
+        if solved and ((intercepts > 1e-6) & (intercepts < np.inf)).all():
+            return intercepts
+    except np.linalg.LinAlgError:
+        pass
+    reach = leading[is_nondominated(leading)].max(0)
+    reach = np.where(reach > 1e-6, reach, everyone.max(0))
+    return np.where(reach > 0, reach, 1.0)
+
+
+@kernel
+def _extreme_rows(gap: Floats) -> Ints:
+    """For each axis, the row with the least max_k gap_k/w_k, where w is 1 there and else 10⁻⁶."""
+    rows = np.zeros(gap.shape[1], dtype=np.int64)
+    for axis in range(gap.shape[1]):
+        least = np.inf
+        for i in range(len(gap)):
+            worst = 0.0
+            for k in range(gap.shape[1]):
+                worst = max(worst, gap[i, k] * (1.0 if k == axis else 1e6))
+            if worst < least:
+                least, rows[axis] = worst, i
+    return rows
+
+
+@frozen
+class DirectionSlotSurvival:
+    """One survivor for each lattice direction e, in the lattice's order (MPSO/D, Dai et al. 2015).
+
+    Each candidate goes to the direction at the smallest angle to y = f − z. Of the non-dominated
+    ones there, the largest (y·e)/‖y‖^1.2 wins. A direction with no candidate is held by one of the
+    losers, until a `Refill` step replaces it.
+    """
+
+    def check(self, state: State) -> None:
+        check_pairwise(self, state)
+
+    def survivors(self, candidates: Solutions, count: int, state: State, rng: Generator) -> Ints:
+        gap, vectors = above_ideal(candidates.f, state), spread_vectors(state.n_objectives, count)
+        slot = cosines(gap, vectors).argmax(1)
+        beaten = _beaten_in_group(candidates.f, candidates.violation, slot)
+        score = direction_score(gap, vectors[slot])
+        wins = places_in_groups(slot, candidates.violation, beaten, -score) == 0
+        wins &= ~candidates.failed
+        rows = np.full(count, -1)
+        rows[slot[wins]] = np.flatnonzero(wins)
+        vacant, losers = rows < 0, np.flatnonzero(~wins)
+        rows[vacant] = losers[candidates.violation[losers].argsort(kind="stable")][: vacant.sum()]
+        state.memory[VACANT] = vacant.astype(np.float64)
+        return rows
+
+
+def direction_score(gap: Floats, directions: Floats) -> Floats:
+    """(y·e)/‖y‖^1.2, which favours a small angle and a short y. The ideal point itself wins."""
+    length = np.sqrt(np.einsum("...k,...k", gap, gap))
+    along = np.einsum("...k,...k", gap, directions)
+    return np.where(length > 0, along / np.where(length > 0, length, 1.0) ** 1.2, np.inf)
+
+
+@kernel
+def _beaten_in_group(f: Floats, violation: Floats, group: Ints) -> Floats:
+    beaten = np.zeros(len(f))
+    for i in range(len(f)):
+        for j in range(len(f)):
+            if group[j] == group[i] and violation[j] == violation[i]:
+                no_worse, better = True, False
+                for k in range(f.shape[1]):
+                    no_worse &= f[j, k] <= f[i, k]
+                    better |= f[j, k] < f[i, k]
+                if no_worse and better:
+                    beaten[i] = 1.0
+    return beaten

@@ -1,0 +1,78 @@
+"""Survival by regions: thin the candidates out to centres, then keep the best around each."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Bools, Floats, Ints
+from swarmkit.numerics.distances import cosines, distances_to_others, thin_out
+from swarmkit.numerics.grid import places_in_groups
+from swarmkit.numerics.scaling import on_simplex, scaled
+from swarmkit.parts.survival.feasibility import check_pairwise, feasible_first, leading_fronts
+
+
+@frozen(kw_only=True)
+class SpaceDivisionSurvival:
+    """The population update of PSO/CDLS (Li et al. 2022, Algorithms 4 and 5).
+
+    Whole fronts are kept until they hold N. On their scaled objectives, projected on the unit
+    hyperplane, the point nearest to another is set aside until K = ⌊(N − 1)/M⌋·M centres remain.
+    Each point joins its nearest centre. The regions then take turns to give up their smallest sum
+    of objectives, in random order, until N are taken.
+
+    Attributes:
+        drop_worse: Of the two nearest points, set aside the one with the larger sum, not the later.
+    """
+
+    drop_worse: bool = field(default=False, validator=checks.flag)
+
+    def check(self, state: State) -> None:
+        check_pairwise(self, state)
+
+    def survivors(self, candidates: Solutions, count: int, state: State, rng: Generator) -> Ints:
+        def choose(f: Floats) -> Ints:
+            rows = np.sort(np.concatenate(leading_fronts(f, count)))
+            unit = scaled(f[rows])
+            total, distances = unit.sum(1), distances_to_others(on_simplex(unit))
+            regions = max(1, (count - 1) // f.shape[1] * f.shape[1])
+            worth = -total if self.drop_worse else -rows.astype(np.float64)
+            region = _regions(distances, thin_out(distances, regions, worth, False))
+            turn = rng.random(regions)[region]
+            chosen: Ints = rows[np.lexsort((turn, places_in_groups(region, total)))[:count]]
+            return chosen
+
+        return feasible_first(candidates, count, choose)
+
+
+@frozen
+class AngularRegionSurvival:
+    """AGPSO's archive update (Chen et al. 2020), on objectives scaled to [0, 1].
+
+    Of the pair at the smallest angle, the one whose next angle is smaller is set aside, until N
+    centres remain. Each point joins its nearest centre, and the smallest sum of objectives in each
+    region survives. The choice within a pair and the use of the sum are swarmkit's own.
+    """
+
+    def check(self, state: State) -> None:
+        check_pairwise(self, state)
+
+    def survivors(self, candidates: Solutions, count: int, state: State, rng: Generator) -> Ints:
+        def choose(f: Floats) -> Ints:
+            unit = scaled(f)
+            distances = 1 - cosines(unit, unit)
+            np.fill_diagonal(distances, np.inf)
+            region = _regions(distances, thin_out(distances, count, np.zeros(len(f)), True))
+            return np.flatnonzero(places_in_groups(region, unit.sum(1)) == 0)
+
+        return feasible_first(candidates, count, choose)
+
+
+def _regions(distances: Floats, is_centre: Bools) -> Ints:
+    centres, others = np.flatnonzero(is_centre), np.flatnonzero(~is_centre)
+    region = np.empty(len(is_centre), dtype=np.int64)
+    region[centres] = np.arange(len(centres))
+    region[others] = distances.take(others, 0).take(centres, 1).argmin(1)
+    return region

@@ -1,0 +1,52 @@
+"""Survival under several weight vectors."""
+
+import numpy as np
+from attrs import evolve, field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.comparison import best_first
+from swarmkit.core.protocols import Scalarizer
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Ints
+from swarmkit.parts.scalarizers import loop_scalarizer
+
+
+@frozen
+class WeightedSurvival:
+    """Each weight vector in turn takes its share of the survivors, its best.
+
+    Of N survivors and D vectors, the first N mod D take ⌈N/D⌉ and the others ⌊N/D⌋ (Zhu, Zhang and
+    Feng 2015, Algorithm B).
+
+    Attributes:
+        scalarizer: The scalarizer and its vectors; None means the loop's.
+        distinct: Whether a candidate that is taken is out of reach for later vectors.
+        by_magnitude: Whether each objective is first divided by its largest |f| (their Eq. 5).
+    """
+
+    scalarizer: Scalarizer | None = field(
+        default=None, validator=checks.optional(checks.instance(Scalarizer))
+    )
+    distinct: bool = field(default=True, kw_only=True, validator=checks.flag)
+    by_magnitude: bool = field(default=False, kw_only=True, validator=checks.flag)
+
+    def check(self, state: State) -> None:
+        if self.scalarizer is None:
+            loop_scalarizer(self, state)
+
+    def survivors(self, candidates: Solutions, count: int, state: State, rng: Generator) -> Ints:
+        scalarizer, f = self.scalarizer or loop_scalarizer(self, state), candidates.f
+        vectors = scalarizer.weights.vectors(state)
+        if self.by_magnitude:
+            largest = np.abs(f).max(0)
+            largest[largest == 0] = 1.0
+            archive = evolve(state.archive, f=state.archive.f / largest)
+            f, state = f / largest, evolve(state, ideal=state.ideal / largest, archive=archive)
+        taken, chosen = np.zeros(len(f), dtype=np.bool_), []
+        for turn, score in enumerate(scalarizer.scalarize(f, vectors[:count, None], state)):
+            order = best_first(candidates, score)
+            chosen.append(order[~taken[order]][: (count - turn - 1) // len(vectors) + 1])
+            taken[chosen[-1]] = self.distinct
+        return np.concatenate(chosen)

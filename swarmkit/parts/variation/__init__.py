@@ -1,0 +1,1 @@
+"""New points without a flight: mating, crossover and mutation."""

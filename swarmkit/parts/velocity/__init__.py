@@ -1,0 +1,1 @@
+"""Velocity rules. x is a position, v its velocity, p its personal best and g its leader."""

@@ -1,0 +1,110 @@
+"""Rules that read the objective values to set a pull's sign or strength."""
+
+from typing import ClassVar
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.comparison import compare, own_vectors
+from swarmkit.core.leaders import Guide, Leaders
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats, Ints
+from swarmkit.numerics.scaling import span_of
+from swarmkit.parts.scalarizers import along_and_aside, loop_scalarizer
+from swarmkit.parts.schedules import Coefficient, RandomBetween, coefficient, value_of
+from swarmkit.parts.velocity.pull import local_x, personal_x, pulled
+
+
+@frozen(kw_only=True)
+class SignedProjection:
+    """v ← w·v + c·r·sgn(s)·(g − x): to a leader that is ahead, away from one that is behind.
+
+    MaPSO's rule as Li et al. (2022) give it in Eqs. 8 and 9. They do not define s; here it is
+    (f(g) − f(x))·(f(x) − nadir), with the nadir of the swarm and the leaders, and sgn(0) = 1.
+    """
+
+    w: Coefficient = field(default=RandomBetween(0.1, 0.5), validator=coefficient)
+    c: Coefficient = field(default=RandomBetween(1.5, 2.5), validator=coefficient)
+
+    def n_factors(self, leaders: Leaders) -> int:
+        return 1
+
+    def velocity(self, state: State, leaders: Leaders, r: Floats, rng: Generator) -> Floats:
+        own, leader = state.swarm.current, leaders.pool.take(leaders.rows)
+        nadir = np.maximum(own.f.max(0), leader.f.max(0))
+        behind = ((leader.f - own.f) * (own.f - nadir)).sum(1) < 0
+        behind = np.where(
+            leader.violation == own.violation, behind, leader.violation > own.violation
+        )
+        c = value_of(self.c, state, rng) * np.where(behind, -1.0, 1.0)[:, None]
+        return pulled(state, leaders, value_of(self.w, state, rng), 0.0, r[0], c, r[0])
+
+
+@frozen(kw_only=True)
+class SignedComparison:
+    """v ← w·v + c·r·(p − x) + step·s(l)·(l − x) + step·s(g)·(g − x).
+
+    s(y) is −1 where y is worse than x by the loop's comparison, else 1. This is AgMOPSO's rule in
+    its first author's code (Zhu et al. 2017).
+    """
+
+    needs: ClassVar = (Guide.LOCAL,)
+
+    w: Coefficient = field(default=0.1, validator=coefficient)
+    c: Coefficient = field(
+        default=RandomBetween(1.5, 2.0, per_variable=True), validator=coefficient
+    )
+    step: Coefficient = field(default=0.5, validator=coefficient)
+
+    def n_factors(self, leaders: Leaders) -> int:
+        return 1
+
+    def velocity(self, state: State, leaders: Leaders, r: Floats, rng: Generator) -> Floats:
+        own = state.swarm.current
+
+        def sign(rows: Ints) -> Floats:
+            return np.where(compare(leaders.pool.take(rows), own, state) < 0, -1.0, 1.0)[:, None]
+
+        w, c, step = (value_of(given, state, rng) for given in (self.w, self.c, self.step))
+        towards_local = local_x(leaders) - own.x
+        assert leaders.local is not None
+        v = pulled(state, leaders, w, c, r[0], step, sign(leaders.rows))
+        return v + step * sign(leaders.local) * towards_local
+
+
+@frozen(kw_only=True)
+class Differential:
+    """v ← w·v + F1·(p − x) + F2·(l − g): AgMOPSO's rule as Li et al. (2022) give it in Eq. 6.
+
+    Unless given, F1 is the particle's distance from the line of its weight vector and F2 how far
+    it lies along that line. Their scale is not stated; here each objective is divided by the
+    swarm's reach above the ideal point. The vectors are those of the loop's scalarizer.
+    """
+
+    needs: ClassVar = (Guide.LOCAL,)
+
+    w: Coefficient = field(default=RandomBetween(0.1, 0.5), validator=coefficient)
+    f1: Coefficient | None = field(default=None, validator=checks.optional(coefficient))
+    f2: Coefficient | None = field(default=None, validator=checks.optional(coefficient))
+
+    def check(self, state: State) -> None:
+        if self.f1 is None or self.f2 is None:
+            loop_scalarizer(self, state)
+
+    def n_factors(self, leaders: Leaders) -> int:
+        return 0
+
+    def velocity(self, state: State, leaders: Leaders, r: Floats, rng: Generator) -> Floats:
+        swarm = state.swarm
+        f1 = self._distances(state)[1] if self.f1 is None else value_of(self.f1, state, rng)
+        f2 = self._distances(state)[0] if self.f2 is None else value_of(self.f2, state, rng)
+        own, difference = personal_x(state, leaders) - swarm.current.x, local_x(leaders) - leaders.x
+        return value_of(self.w, state, rng) * swarm.velocity + f1 * own + f2 * difference
+
+    def _distances(self, state: State) -> tuple[Floats, Floats]:
+        f = state.swarm.current.f
+        vectors = own_vectors(loop_scalarizer(self, state), len(f), state)
+        along, aside = along_and_aside((f - state.ideal) / span_of(f, state.ideal), vectors)
+        return along[:, None], aside[:, None]

@@ -1,0 +1,82 @@
+"""The sum that most velocity rules share: w·v + a·(p − x) + b·(g − x) + c·(l − x)."""
+
+import numpy as np
+
+from swarmkit.core.leaders import Leaders
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats, Ints
+from swarmkit.numerics.kernel import kernel
+
+
+def personal_x(state: State, leaders: Leaders) -> Floats:
+    """p: the personal bests, unless the selector has put others in their place."""
+    if leaders.personal is None:
+        return state.swarm.best.x
+    return leaders.pool.x.take(leaders.personal, 0)
+
+
+def local_x(leaders: Leaders) -> Floats:
+    """l: the local leaders."""
+    if leaders.local is None:
+        raise ValueError("the leader selector says that it gives local leaders, but gave none")
+    return leaders.pool.x.take(leaders.local, 0)
+
+
+def pulled(
+    state: State,
+    leaders: Leaders,
+    w: float | Floats,
+    c1: float | Floats,
+    r1: Floats,
+    c2: float | Floats,
+    r2: Floats,
+) -> Floats:
+    """w·v + c1·r1·(p − x) + c2·r2·(g − x), in one pass over the swarm."""
+    swarm = state.swarm
+    v = swarm.velocity
+    # The kernel takes plain numbers, so a coefficient that is an array is folded in beforehand.
+    if not isinstance(w, float):
+        w, v = 1.0, w * v
+    if not isinstance(c1, float):
+        c1, r1 = 1.0, c1 * r1
+    if not isinstance(c2, float):
+        c2, r2 = 1.0, c2 * r2
+    p = personal_x(state, leaders)
+    return _pulled(swarm.current.x, w, v, c1, r1, p, c2, r2, leaders.pool.x, leaders.rows)
+
+
+@kernel
+def _pulled(
+    x: Floats,
+    w: float,
+    v: Floats,
+    c1: float,
+    r1: Floats,
+    p: Floats,
+    c2: float,
+    r2: Floats,
+    pool: Floats,
+    rows: Ints,
+) -> Floats:
+    n, d = x.shape
+    if len(rows) != n or p.shape != x.shape or v.shape != x.shape or pool.shape[1] != d:
+        raise ValueError("a leader selector must give one row of its pool for each particle")
+    for r in (r1, r2):
+        if len(r) != n or (r.shape[1] != d and r.shape[1] != 1):
+            raise ValueError("factors and coefficients must have the shape (n, d) or (n, 1)")
+    new = np.empty((n, d))
+    wide1, wide2 = int(r1.shape[1] == d), int(r2.shape[1] == d)
+    for i in range(n):
+        g = rows[i]
+        if not 0 <= g < len(pool):
+            raise ValueError("a leader selector gave a row that is not in its pool")
+        if wide1 and wide2:  # the common case, written out so that it vectorises
+            for j in range(d):
+                own, social = p[i, j] - x[i, j], pool[g, j] - x[i, j]
+                new[i, j] = w * v[i, j] + c1 * r1[i, j] * own + c2 * r2[i, j] * social
+        else:
+            for j in range(d):
+                own, social = p[i, j] - x[i, j], pool[g, j] - x[i, j]
+                a, b = c1 * r1[i, j * wide1], c2 * r2[i, j * wide2]
+                new[i, j] = w * v[i, j] + a * own + b * social
+    return new

@@ -1,0 +1,80 @@
+"""Rules that change what another rule gives."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.leaders import Leaders
+from swarmkit.core.protocols import VelocityRule
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.kernel import kernel
+from swarmkit.parts.schedules import Coefficient, coefficient, value_of
+from swarmkit.parts.velocity.pull import personal_x
+
+
+@frozen
+class SpeedLimit:
+    """Hold each component within ± `fraction` of the box's width."""
+
+    rule: VelocityRule = field(validator=checks.instance(VelocityRule))
+    fraction: float = field(default=0.5, kw_only=True, validator=checks.positive)
+
+    def n_factors(self, leaders: Leaders) -> int:
+        return self.rule.n_factors(leaders)
+
+    def velocity(self, state: State, leaders: Leaders, r: Floats, rng: Generator) -> Floats:
+        v = self.rule.velocity(state, leaders, r, rng)
+        return _limited(v, state.lower, state.upper, float(self.fraction))
+
+
+@frozen
+class RedrawZero:
+    """Redraw a component that is exactly 0, within ± `fraction` of the box's width.
+
+    Shen, Wang and Tao (2011), section 2.3. Any tolerance would stop convergence at about its size.
+    """
+
+    rule: VelocityRule = field(validator=checks.instance(VelocityRule))
+    fraction: float = field(default=0.5, kw_only=True, validator=checks.positive)
+
+    def n_factors(self, leaders: Leaders) -> int:
+        return self.rule.n_factors(leaders)
+
+    def velocity(self, state: State, leaders: Leaders, r: Floats, rng: Generator) -> Floats:
+        v = self.rule.velocity(state, leaders, r, rng)
+        if v.all():
+            return v
+        rows, columns = np.nonzero(v == 0)
+        v = v.copy()
+        v[rows, columns] = self.fraction * state.width[columns] * rng.uniform(-1, 1, len(rows))
+        return v
+
+
+@frozen
+class BestToLeader:
+    """Add c·r·(g − p), the direction from personal best to leader (NMPSO, Lin et al. 2018)."""
+
+    rule: VelocityRule = field(validator=checks.instance(VelocityRule))
+    c: Coefficient = field(default=2.0, kw_only=True, validator=coefficient)
+
+    def n_factors(self, leaders: Leaders) -> int:
+        return self.rule.n_factors(leaders) + 1
+
+    def velocity(self, state: State, leaders: Leaders, r: Floats, rng: Generator) -> Floats:
+        v = self.rule.velocity(state, leaders, r[:-1], rng)
+        strength: Floats = value_of(self.c, state, rng) * r[-1]
+        return v + strength * (leaders.x - personal_x(state, leaders))
+
+
+@kernel
+def _limited(v: Floats, lower: Floats, upper: Floats, fraction: float) -> Floats:
+    if v.shape[1] != len(lower):
+        raise ValueError("a velocity rule must give velocities of shape (n, variables)")
+    limited = np.empty(v.shape)
+    for i in range(len(v)):
+        for j in range(v.shape[1]):
+            limit = fraction * (upper[j] - lower[j])
+            limited[i, j] = limit if v[i, j] > limit else -limit if v[i, j] < -limit else v[i, j]
+    return limited
