@@ -1,0 +1,119 @@
+"""The short way in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, cast
+
+from swarmkit import recipes
+from swarmkit._checks import check_instance, shown
+from swarmkit.adapters.foreign import as_problem
+from swarmkit.core.constraints import ScipyConstraint
+from swarmkit.core.problem import Point, Points, Problem
+from swarmkit.core.protocols import Observer, StopRule
+from swarmkit.core.simulator import Numbers, Output
+from swarmkit.core.space import Bounds
+from swarmkit.engine.evaluation import OnError
+from swarmkit.engine.loop import SwarmLoop
+from swarmkit.engine.result import Result
+from swarmkit.engine.storage import PathLike
+
+if TYPE_CHECKING:
+    from swarmkit.engine.shipping import DaskClient
+
+
+def minimize(
+    objective: Callable[[Point], Output] | Problem[Point],
+    bounds: Bounds | None = None,
+    *,
+    recipe: SwarmLoop | str | None = None,
+    n_objectives: int = 1,
+    vectorized: bool = False,
+    inequality: Callable[[Point], Numbers] | Sequence[Callable[[Point], Numbers]] | None = None,
+    equality: Callable[[Point], Numbers] | Sequence[Callable[[Point], Numbers]] | None = None,
+    constraints: ScipyConstraint | Sequence[ScipyConstraint] | None = None,
+    tolerance: float = 1e-4,
+    maximize: bool | Sequence[bool] = False,
+    repair: Callable[[Point], Point] | None = None,
+    rescale: bool = True,
+    max_evaluations: int | None = None,
+    max_iterations: int | None = None,
+    max_seconds: float | None = None,
+    target: float | Sequence[float] | None = None,
+    patience: int | None = None,
+    seed: int | None = None,
+    x0: Points | None = None,
+    stop: Sequence[StopRule] = (),
+    observers: Sequence[Observer] = (),
+    workers: int | None = None,
+    executor: Executor | DaskClient | None = None,
+    timeout: float | None = None,
+    on_error: OnError = "raise",
+    retries: int = 0,
+    checkpoint: PathLike | None = None,
+    checkpoint_interval: float = 10.0,
+    progress: bool = False,
+) -> Result[Point]:
+    """Optimise a function within bounds, a `Problem`, or a problem of pymoo or pygmo.
+
+    `recipe` is a loop or a recipe's name; without it, the default for the number of objectives
+    runs. The keywords from `n_objectives` to `rescale` are those of `Problem`, from
+    `max_evaluations` to `observers` those of `SwarmLoop.start`, and the rest those of `Run.finish`.
+    """
+    statement = {
+        "bounds": bounds,
+        "n_objectives": n_objectives,
+        "vectorized": vectorized,
+        "inequality": inequality,
+        "equality": equality,
+        "constraints": constraints,
+        "tolerance": tolerance,
+        "maximize": maximize,
+        "repair": repair,
+        "rescale": rescale,
+    }
+    problem = _problem_of(objective, statement)
+    if recipe is None:
+        recipe = recipes.default(problem.n_objectives)
+    elif isinstance(recipe, str):
+        recipe = recipes.get(recipe)
+    elif callable(recipe):
+        name = getattr(recipe, "__name__", "recipe")
+        raise TypeError(f"recipe must be a SwarmLoop or a name, got a function: call it, {name}()")
+    check_instance("recipe", recipe, SwarmLoop, str)
+    return recipe.run(
+        cast("Problem[Point]", problem),
+        max_evaluations=max_evaluations,
+        max_iterations=max_iterations,
+        max_seconds=max_seconds,
+        target=target,
+        patience=patience,
+        seed=seed,
+        x0=x0,
+        stop=stop,
+        observers=observers,
+        workers=workers,
+        executor=executor,
+        timeout=timeout,
+        on_error=on_error,
+        retries=retries,
+        checkpoint=checkpoint,
+        checkpoint_interval=checkpoint_interval,
+        progress=progress,
+    )
+
+
+def _problem_of(objective: object, statement: dict[str, object]) -> Problem[object]:
+    problem = as_problem(objective)
+    if problem is None:
+        if not callable(objective):
+            raise TypeError(f"objective must be a function or a Problem, got {shown(objective)}")
+        return Problem(objective, **statement)  # type: ignore[arg-type]
+    defaults = minimize.__kwdefaults__ or {}
+    for name, value in statement.items():
+        if value is not defaults.get(name):
+            raise TypeError(
+                f"got a whole problem and also {name}={shown(value)}: state that in the problem"
+            )
+    return problem

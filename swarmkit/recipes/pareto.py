@@ -1,0 +1,161 @@
+"""Swarms that follow leaders from a Pareto archive."""
+
+from swarmkit.core.protocols import SizeRule
+from swarmkit.engine.loop import SwarmLoop
+from swarmkit.parts.archives.bounded import BalancedFitnessArchive, CrowdingArchive
+from swarmkit.parts.archives.cells import GridArchive
+from swarmkit.parts.archives.simple import SwarmArchive
+from swarmkit.parts.boundaries import Bounce, Clip
+from swarmkit.parts.factors import IndependentFactors
+from swarmkit.parts.leaders.guided import AngleTournament
+from swarmkit.parts.leaders.members import CrowdingTournament, GridRoulette, TopFraction
+from swarmkit.parts.personal_best import KeepBetter, KeepLatest
+from swarmkit.parts.schedules import RandomBetween
+from swarmkit.parts.sizes import LatticeSize
+from swarmkit.parts.steps.breeding import Breeding
+from swarmkit.parts.steps.flight import Flight
+from swarmkit.parts.steps.launch import Launch
+from swarmkit.parts.survival.fronts import CrowdingSurvival, NearestNeighbourSurvival
+from swarmkit.parts.variation.archive_pairs import ElitePairs
+from swarmkit.parts.variation.crossovers import SimulatedBinaryCrossover
+from swarmkit.parts.variation.mutations import (
+    MutationInTurn,
+    NonUniformMutation,
+    PolynomialMutation,
+    RedrawMutation,
+    UniformMutation,
+)
+from swarmkit.parts.variation.variations import Recombination
+from swarmkit.parts.velocity.classic import Constriction, Inertia
+from swarmkit.parts.velocity.wrappers import BestToLeader, SpeedLimit
+
+
+def smpso(*, size: int | SizeRule = LatticeSize()) -> SwarmLoop:
+    """SMPSO: the speed-constrained multi-objective swarm.
+
+    Source: Nebro, Durillo, García-Nieto, Coello Coello, Luna and Alba (2009), IEEE Symposium on
+    Computational Intelligence in Multi-Criteria Decision-Making.
+
+    Suits: two or three objectives. Its success on ZDT4 rests on the optimum lying at the centre.
+
+    Readings: follows the authors' code in jMetal, where χ is negative for φ > 4.
+    """
+    c = RandomBetween(1.5, 2.5)
+    flight = Flight(
+        leaders=CrowdingTournament(),
+        factors=IndependentFactors(per_particle=True),
+        velocity=SpeedLimit(Constriction(w=0.1, c1=c, c2=c, negative=True)),
+        boundary=Bounce(),
+        mutation=MutationInTurn([PolynomialMutation(20)], period=6),
+        personal_best=KeepBetter(ties=1.0),
+    )
+    return SwarmLoop(size=size, launch=Launch(), steps=[flight], archive=CrowdingArchive())
+
+
+def omopso(*, size: int | SizeRule = LatticeSize()) -> SwarmLoop:
+    """OMOPSO: a third of the swarm mutates uniformly, a third non-uniformly, a third not at all.
+
+    Source: Reyes Sierra and Coello Coello (2005), Evolutionary Multi-Criterion Optimization.
+
+    Suits: two or three objectives without many local fronts.
+
+    Readings: follows jMetal. The result is the archive of leaders, not the paper's ε-archive, so
+    that its size is comparable.
+    """
+    c = RandomBetween(1.5, 2.0)
+    flight = Flight(
+        leaders=CrowdingTournament(),
+        factors=IndependentFactors(per_particle=True),
+        velocity=Inertia(w=RandomBetween(0.1, 0.5), c1=c, c2=c),
+        boundary=Bounce(),
+        mutation=MutationInTurn([NonUniformMutation(0.5), UniformMutation(0.5)], period=3),
+        personal_best=KeepBetter(ties=1.0),
+    )
+    return SwarmLoop(size=size, launch=Launch(), steps=[flight], archive=CrowdingArchive())
+
+
+def nmpso(*, size: int | SizeRule = LatticeSize()) -> SwarmLoop:
+    """NMPSO: an archive kept by balanceable fitness, which also breeds.
+
+    Source: Lin et al. (2018), IEEE Transactions on Evolutionary Computation 22(1).
+
+    Suits: four to ten objectives.
+
+    Readings: the constants of the fitness are those of the authors' code as adapted in PlatEMO,
+    which differ a little from the paper's.
+    """
+    c = RandomBetween(1.5, 2.5)
+    flight = Flight(
+        leaders=TopFraction(0.1),
+        factors=IndependentFactors(per_particle=True),
+        velocity=BestToLeader(Inertia(w=RandomBetween(0.1, 0.5), c1=c, c2=c), c=c),
+        boundary=Clip(),
+        personal_best=KeepBetter(ties=1.0),
+    )
+    crossover = SimulatedBinaryCrossover(20, n_children=1)
+    breeding = Breeding(Recombination(ElitePairs(0.5), crossover, PolynomialMutation(20)))
+    return SwarmLoop(
+        size=size, launch=Launch(), steps=[flight, breeding], archive=BalancedFitnessArchive()
+    )
+
+
+def mopso(*, size: int | SizeRule = 100) -> SwarmLoop:
+    """MOPSO: leaders and archive by an adaptive grid.
+
+    Source: Coello Coello, Toscano Pulido and Lechuga (2004), IEEE Transactions on Evolutionary
+    Computation 8(3).
+
+    Suits: two objectives and a few variables.
+
+    Readings: the mutation, the bounce and the defaults were not checked against the paper. The grid
+    is rebuilt for each batch, not only when a member falls outside it.
+    """
+    flight = Flight(
+        leaders=GridRoulette(30),
+        velocity=Inertia(w=0.4, c1=1.0, c2=1.0),
+        boundary=Bounce(),
+        mutation=RedrawMutation(power=10.0),
+        personal_best=KeepBetter(ties=0.5),
+    )
+    return SwarmLoop(size=size, launch=Launch(), steps=[flight], archive=GridArchive(divisions=30))
+
+
+def mopso_cd(*, size: int | SizeRule = 100) -> SwarmLoop:
+    """MOPSO-CD: leaders from the least crowded tenth of the archive.
+
+    Source: Raquel and Naval (2005), Genetic and Evolutionary Computation Conference.
+
+    Suits: two objectives and a few variables.
+
+    Readings: follows the authors' code, but with NSGA-II's crowding distance, and an archive of the
+    swarm's size where they have 500.
+    """
+    flight = Flight(
+        leaders=TopFraction(0.1, ranking=CrowdingSurvival()),
+        velocity=Inertia(w=0.4, c1=1.0, c2=1.0),
+        boundary=Bounce(),
+        mutation=RedrawMutation(power=1.5, until=0.5, reach=0.5),
+        personal_best=KeepBetter(ties=0.5),
+    )
+    archive = CrowdingArchive(victims=0.1)
+    return SwarmLoop(size=size, launch=Launch(), steps=[flight], archive=archive)
+
+
+def cmopso(*, size: int | SizeRule = 100) -> SwarmLoop:
+    """CMOPSO: particles learn from the winner of a duel within the elite. It has no memory.
+
+    Source: Zhang, Zheng, Cheng, Qiu and Jin (2018), Information Sciences 427.
+
+    Suits: two or three objectives.
+
+    Readings: follows PlatEMO.
+    """
+    flight = Flight(
+        leaders=AngleTournament(10),
+        velocity=Inertia(w=RandomBetween(0.0, 1.0, per_variable=True), c1=0.0, c2=1.0),
+        boundary=Clip(),
+        mutation=PolynomialMutation(20),
+        personal_best=KeepLatest(),
+        survival=NearestNeighbourSurvival(),
+    )
+    return SwarmLoop(size=size, launch=Launch(), steps=[flight], archive=SwarmArchive())

@@ -1,0 +1,89 @@
+"""Restarting swarms under a sweep of weights: Zhang's MPSOIWα and its three ancestors."""
+
+from swarmkit._checks import check_integer
+from swarmkit.core.protocols import Step, Weights
+from swarmkit.engine.loop import SwarmLoop
+from swarmkit.parts.archives.recording import RecordLeaders
+from swarmkit.parts.archives.simple import ParetoArchive
+from swarmkit.parts.boundaries import Clip
+from swarmkit.parts.leaders.neighbourhoods import SubswarmBest
+from swarmkit.parts.scalarizers import WeightedSum
+from swarmkit.parts.schedules import Linear
+from swarmkit.parts.sizes import SideBySideSize
+from swarmkit.parts.steps.every import Every
+from swarmkit.parts.steps.flight import Flight
+from swarmkit.parts.steps.launch import Launch, Restart
+from swarmkit.parts.steps.local_search import LocalSearch
+from swarmkit.parts.velocity.classic import Inertia
+from swarmkit.parts.weights import LinearWeights
+
+
+def mpsoiw_alpha(
+    *, size: int = 10, swarms: int = 3, samples: int = 10, weights: Weights = LinearWeights()
+) -> SwarmLoop:
+    """MPSOIWα: for each weight, several fresh swarms of `size`, then a local random search.
+
+    Source: Zhang, on multiple particle swarm optimizers with inertia weight for multi-objective
+    optimization.
+
+    Suits: two objectives, a convex front, a few variables and a very cheap objective. Each weight
+    costs 810 evaluations, and the paper's 2,500 weights cost 2,025,000.
+
+    Readings: the swarms restart for each weight, so up to 100 weights fly side by side. The budget
+    sets the number of weights. The best of the swarms is recorded at every iteration. Clipping.
+    """
+    iterations = 25  # K
+    particles = check_integer("size", size) * check_integer("swarms", swarms)
+    cost = particles * (1 + iterations) + swarms * check_integer("samples", samples, 0)
+    flight = Flight(
+        leaders=SubswarmBest(size),
+        velocity=Inertia(w=Linear(0.9, 0.4, period=iterations), c1=2.0, c2=2.0),  # Eqs. 8, 9
+        boundary=Clip(),
+    )
+    steps: list[Step] = [Restart(iterations, particles=particles), flight]
+    if samples:
+        search = LocalSearch(samples=samples, sigma=0.1, particles=size)  # Eq. 10
+        steps.append(Every(iterations, search))
+    return SwarmLoop(
+        size=SideBySideSize(particles, cost),
+        launch=Launch(),
+        steps=steps,
+        archive=RecordLeaders(ParetoArchive()),  # Eq. 11
+        scalarizer=WeightedSum(weights),  # Eq. 7
+    )
+
+
+def mpsoiw(*, size: int = 10, swarms: int = 3, weights: Weights = LinearWeights()) -> SwarmLoop:
+    """MPSOIW: `mpsoiw-alpha` without the local search.
+
+    Source: Zhang, section III-C.
+
+    Suits: the same as `mpsoiw-alpha`.
+
+    Readings: as for `mpsoiw-alpha`.
+    """
+    return mpsoiw_alpha(size=size, swarms=swarms, samples=0, weights=weights)
+
+
+def psoiw_alpha(*, size: int = 10, weights: Weights = LinearWeights()) -> SwarmLoop:
+    """PSOIWα: `mpsoiw-alpha` with a single swarm for each weight.
+
+    Source: Zhang, section III-B.
+
+    Suits: the same as `mpsoiw-alpha`.
+
+    Readings: as for `mpsoiw-alpha`.
+    """
+    return mpsoiw_alpha(size=size, swarms=1, weights=weights)
+
+
+def psoiw(*, size: int = 10, weights: Weights = LinearWeights()) -> SwarmLoop:
+    """PSOIW: a single swarm for each weight, and no local search.
+
+    Source: Zhang, section III-A.
+
+    Suits: the same as `mpsoiw-alpha`.
+
+    Readings: as for `mpsoiw-alpha`.
+    """
+    return mpsoiw_alpha(size=size, swarms=1, samples=0, weights=weights)
