@@ -23,7 +23,7 @@ class _Task:
 class Parallel:
     """A plain objective gets one point a task; a vectorised one, an equal share for each worker."""
 
-    pool: Pool[_Task]
+    pool: Pool[_Task, Floats, Solutions]
     failures: Failures
     one_by_one: bool
 
@@ -79,7 +79,7 @@ def on_workers(
     if executor is None:
         width = 1 if workers is None else check_integer("workers", workers)
         limit = None if timeout is None else check_number("timeout", timeout, 0, above=True)
-        pool = ProcessPool[_Task](width, simulator, limit)
+        pool = ProcessPool[_Task, Floats, Solutions](width, simulator.evaluate, limit)
         return Parallel(pool, failures, one_by_one=limit is not None or not simulator.vectorized)
     if workers is not None:
         raise ValueError(f"give workers or executor, not both: got workers={workers}, {executor}")
@@ -88,4 +88,4 @@ def on_workers(
             f"timeout={timeout} needs workers=, since an executor cannot kill a running call: "
             "with an executor, put the time limit inside the objective"
         )
-    return Parallel(ExecutorPool(executor, simulator), failures, not simulator.vectorized)
+    return Parallel(ExecutorPool(executor, simulator.evaluate), failures, not simulator.vectorized)

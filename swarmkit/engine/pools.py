@@ -1,45 +1,45 @@
-"""Where parallel evaluations run: local processes of our own, or the user's executor."""
+"""Where one function runs on many arguments: local processes, or the user's executor."""
 
 import os
 import signal
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from time import monotonic
-from typing import Generic, Protocol, TypeAlias, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from attrs import define
 
 from swarmkit.core.errors import EvaluationError
-from swarmkit.core.simulator import Simulator
-from swarmkit.core.solutions import Solutions
 from swarmkit.engine.evaluation import LostError
 from swarmkit.engine.shipping import Parcel, Shipment, carry_home, is_lost_worker
-from swarmkit.numerics.arrays import Floats
 
 Task = TypeVar("Task")
-Outcome: TypeAlias = Solutions | BaseException
+Given = TypeVar("Given", contravariant=True)
+Made = TypeVar("Made")
 
 
-class Pool(Protocol[Task]):
+class Pool(Protocol[Task, Given, Made]):
+    """A task is the caller's label for one call, and stays in this process."""
+
     @property
     def width(self) -> int:
         """How many tasks run at once."""
 
     def has_room(self) -> bool: ...
     def busy(self) -> bool: ...
-    def submit(self, task: Task, points: Floats) -> None: ...
-    def collect(self) -> list[tuple[Task, Outcome]]:
+    def submit(self, task: Task, given: Given) -> None: ...
+    def collect(self) -> list[tuple[Task, Made | BaseException]]:
         """Wait until something happens, and return the tasks that have ended."""
 
     def cancel_waiting(self) -> None: ...
     def close(self) -> None: ...
 
 
-def _evaluate(parcel: Parcel[Simulator], points: Floats) -> Outcome:
-    """The objective's error comes back as a value, to tell it from a failure of the pool."""
-    simulator = parcel.open()
+def _call(parcel: Parcel[Callable[[Given], Made]], given: Given) -> Made | BaseException:
+    """The function's error comes back as a value, to tell it from a failure of the pool."""
+    work = parcel.open()
     try:
-        return simulator.evaluate(points)
+        return work(given)
     except (Exception, SystemExit) as error:
         return error if parcel.at_home else carry_home(error)
 
@@ -52,12 +52,12 @@ def _pool_error(cause: BaseException) -> EvaluationError:
     return error
 
 
-class ExecutorPool(Generic[Task]):
+class ExecutorPool(Generic[Task, Given, Made]):
     """Any `concurrent.futures.Executor` or Dask client. It stays the caller's to shut down."""
 
-    def __init__(self, executor: object, simulator: Simulator) -> None:
-        self._shipment = Shipment(executor, simulator)
-        self._running: dict[Future[Outcome], Task] = {}
+    def __init__(self, executor: object, work: Callable[[Given], Made]) -> None:
+        self._shipment = Shipment(executor, work)
+        self._running: dict[Future[Made | BaseException], Task] = {}
 
     @property
     def width(self) -> int:
@@ -69,15 +69,15 @@ class ExecutorPool(Generic[Task]):
     def busy(self) -> bool:
         return bool(self._running)
 
-    def submit(self, task: Task, points: Floats) -> None:
+    def submit(self, task: Task, given: Given) -> None:
         try:
-            future = self._shipment.submit(_evaluate, points)
+            future = self._shipment.submit(_call, given)
         except RuntimeError as error:  # the executor is broken or has been shut down
             future = Future()
             future.set_exception(error)
         self._running[future] = task
 
-    def collect(self) -> list[tuple[Task, Outcome]]:
+    def collect(self) -> list[tuple[Task, Made | BaseException]]:
         done, _ = wait(self._running, return_when=FIRST_COMPLETED)
         return [(self._running.pop(future), self._outcome(future)) for future in done]
 
@@ -90,18 +90,18 @@ class ExecutorPool(Generic[Task]):
             future.cancel()
 
     @staticmethod
-    def _outcome(future: Future[Outcome]) -> Outcome:
+    def _outcome(future: Future[Made | BaseException]) -> Made | BaseException:
         try:
             return future.result()
         except Exception as error:
             return LostError("a worker died") if is_lost_worker(error) else _pool_error(error)
 
 
-_installed: Parcel[Simulator] | None = None
-"""In a worker process of a `ProcessPool`: its simulator."""
+_installed: Parcel[Any] | None = None
+"""In a worker process of a `ProcessPool`: its function."""
 
 
-def _install(parcel: Parcel[Simulator]) -> None:
+def _install(parcel: Parcel[Any]) -> None:
     global _installed
     # Ctrl-C reaches the whole process group, and is for the parent to handle.
     signal.signal(signal.SIGINT, lambda *_: None)
@@ -109,28 +109,28 @@ def _install(parcel: Parcel[Simulator]) -> None:
     _installed = parcel
 
 
-def _evaluate_installed(points: Floats) -> Outcome:
+def _call_installed(given: object) -> Any:
     assert _installed is not None
-    return _evaluate(_installed, points)
+    return _call(_installed, given)
 
 
 @define(eq=False)
-class _Worker(Generic[Task]):
+class _Worker(Generic[Task, Made]):
     executor: Executor
     end: Callable[[], None]
-    future: Future[Outcome] | Future[None] | None
+    future: Future[Made | BaseException] | Future[None] | None
     task: Task | None = None
     deadline: float = float("inf")
 
 
-class ProcessPool(Generic[Task]):
+class ProcessPool(Generic[Task, Given, Made]):
     """Local processes, each a loky executor of its own, so that one can die or be killed alone."""
 
-    def __init__(self, width: int, simulator: Simulator, timeout: float | None) -> None:
+    def __init__(self, width: int, work: Callable[[Given], Made], timeout: float | None) -> None:
         self.width = width
-        self._parcel, self._timeout = Parcel(simulator), timeout
+        self._parcel, self._timeout = Parcel(work), timeout
         self._parcel.seal()
-        self._workers: list[_Worker[Task]] = []
+        self._workers: list[_Worker[Task, Made]] = []
 
     def has_room(self) -> bool:
         while len(self._workers) < self.width:
@@ -140,20 +140,20 @@ class ProcessPool(Generic[Task]):
     def busy(self) -> bool:
         return any(worker.task is not None for worker in self._workers)
 
-    def submit(self, task: Task, points: Floats) -> None:
+    def submit(self, task: Task, given: Given) -> None:
         worker = next(worker for worker in self._workers if worker.future is None)
         try:
-            worker.future = worker.executor.submit(_evaluate_installed, points)
-        except BrokenExecutor:  # it died while idle, through no fault of these points
+            worker.future = worker.executor.submit(_call_installed, given)
+        except BrokenExecutor:  # it died while idle, through no fault of this task
             self._dismiss(worker)
             self._workers.append(worker := self._hire())
             assert worker.future is not None
             wait([worker.future])
-            worker.future = worker.executor.submit(_evaluate_installed, points)
+            worker.future = worker.executor.submit(_call_installed, given)
         worker.task = task
         worker.deadline = monotonic() + (self._timeout or float("inf"))
 
-    def collect(self) -> list[tuple[Task, Outcome]]:
+    def collect(self) -> list[tuple[Task, Made | BaseException]]:
         active = [worker for worker in self._workers if worker.future is not None]
         patience = min(min(worker.deadline for worker in active) - monotonic(), 3600)
         futures: list[Future[object]] = [worker.future for worker in active]  # type: ignore[misc]
@@ -168,7 +168,7 @@ class ProcessPool(Generic[Task]):
         for worker in list(self._workers):
             self._dismiss(worker)
 
-    def _outcome(self, worker: _Worker[Task]) -> Outcome | None:
+    def _outcome(self, worker: _Worker[Task, Made]) -> Made | BaseException | None:
         assert worker.future is not None
         if not worker.future.done():
             if monotonic() < worker.deadline:
@@ -186,7 +186,7 @@ class ProcessPool(Generic[Task]):
             return LostError("a worker died")
         return _pool_error(error)
 
-    def _hire(self) -> _Worker[Task]:
+    def _hire(self) -> _Worker[Task, Made]:
         import loky
 
         # Workers share the cores, so each gets its share of the numerical libraries' threads.
@@ -197,6 +197,6 @@ class ProcessPool(Generic[Task]):
         ready = executor.submit(_install, self._parcel)
         return _Worker(executor, lambda: executor.shutdown(kill_workers=True), ready)
 
-    def _dismiss(self, worker: _Worker[Task]) -> None:
+    def _dismiss(self, worker: _Worker[Task, Made]) -> None:
         self._workers.remove(worker)
         worker.end()
