@@ -33,7 +33,7 @@ class Scores:
     @property
     def losses(self) -> Floats:
         """The values, turned so that lower is better."""
-        return self.values * np.where(self.higher_is_better, -1.0, 1.0)[:, None]
+        return np.where(np.array(self.higher_is_better)[:, None], -self.values, self.values)
 
     def troubles(self, loop: str, problem: str) -> str:
         counts = self.statuses[loop, problem]
@@ -121,8 +121,8 @@ def summary(
 def _caption(scores: Scores, baseline: str, alpha: float, holm: bool, average: Average) -> str:
     count, rivals = scores.values.shape[2], len(scores.loops) - 1
     what = "Median (interquartile range)" if average == "median" else "Mean (standard deviation)"
-    way = {(True,): "; higher is better", (False,): "; lower is better"}
-    direction = way.get(tuple(set(scores.higher_is_better)), "")
+    ways = {"higher" if higher else "lower" for higher in scores.higher_is_better}
+    direction = f"; {ways.pop()} is better" if len(ways) == 1 else ""
     text = f"{what} of {scores.indicator} over {count} seed{'s' * (count > 1)}{direction}."
     if rivals:
         correction = " with Holm's correction on each problem" if holm and rivals > 1 else ""

@@ -9,9 +9,12 @@ import enum
 import functools
 import hashlib
 import importlib.util
+import itertools
 import logging
 import sys
+import sysconfig
 import types
+import uuid
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,8 +25,17 @@ import numpy as np
 from swarmkit.engine.tree import fields_of
 from swarmkit.numerics.kernel import kernel
 
-_SPECIAL_METHODS = ("__call__", "__getitem__", "__getattr__", "__iter__", "__len__")
-_SET_UP = ("__post_init__", "__attrs_post_init__")
+_SPECIAL_METHODS = (
+    "__call__",
+    "__getitem__",
+    "__getattr__",
+    "__iter__",
+    "__len__",
+    "__post_init__",
+    "__attrs_post_init__",
+)
+_STANDARD_LIBRARY = sysconfig.get_path("stdlib"), sys.base_prefix
+_SMALL_PACKAGE = 200  # source files
 _BOOKKEEPING = ("_abc_impl", "_is_protocol", "_is_runtime_protocol")
 
 
@@ -44,7 +56,10 @@ def fingerprint(root: object) -> str:
         else:
             if not isinstance(item, tuple):
                 seen[id(item)] = len(seen), item
-            inner = list(_contents(item))
+            try:
+                inner = list(_contents(item))
+            except Exception:  # what cannot be read matches nothing
+                inner = [uuid.uuid4().hex]
             digest.update(f"[{len(inner)};".encode())
             queue.extend(inner)
     return digest.hexdigest()[:32]
@@ -59,7 +74,7 @@ def _contents(item: object) -> Iterator[object]:
     elif type(item) is dict or isinstance(item, types.MappingProxyType):
         yield from item.items()
     elif isinstance(item, set | frozenset):
-        yield from sorted(map(fingerprint, item))
+        yield from sorted(item, key=repr)
     elif isinstance(item, types.CodeType):
         yield from _instructions(item)
     elif (wrapped := _wrapped(item)) is not None:
@@ -78,18 +93,24 @@ def _contents(item: object) -> Iterator[object]:
         yield from (type(item).__name__, item.name, item.value)
     elif isinstance(item, logging.Logger):
         yield item.name
-    elif (fields := fields_of(item)) is not None:
+    elif _home(item).startswith("swarmkit.") and (fields := fields_of(item)):
         yield from (type(item), fields)
     else:
         yield from _instance(item)
+
+
+def _home(item: object) -> str:
+    return str(type(item).__module__)
 
 
 def _wrapped(item: object) -> object:
     """The function inside a compiled, cached, static or class method: not its changing state."""
     if isinstance(item, staticmethod | classmethod):
         return item.__func__
+    if isinstance(item, functools.partial):
+        return None
     maker = item.__globals__.get("__name__") if isinstance(item, types.FunctionType) else None
-    if maker == kernel.__module__ or type(item).__module__.startswith(("numba.", "functools")):
+    if maker == kernel.__module__ or _home(item).startswith(("numba.", "functools")):
         return getattr(item, "__wrapped__", None)
     return None
 
@@ -101,8 +122,9 @@ def _instance(item: object) -> Iterator[object]:
         return
     try:
         recipe = item.__reduce_ex__(4)
-    except Exception:  # a lock, a file, a handle on a compiled library
-        yield getattr(item, "__dict__", None)
+    except Exception:
+        # A file, or a handle on compiled code. If its repr is an address, it matches only itself.
+        yield getattr(item, "__dict__", None), None if _home(item) == "_thread" else repr(item)
         return
     for piece in [recipe] if isinstance(recipe, str) else recipe:
         yield list(piece) if isinstance(piece, Iterator) else piece
@@ -173,7 +195,7 @@ def _imported(name: str) -> str:
         spec = importlib.util.find_spec(name)
     except (ImportError, ValueError):
         return name
-    return _file_digest(spec and spec.origin)
+    return _file_digest(spec.origin if spec else None)
 
 
 def _class(kind: type) -> Iterator[object]:
@@ -182,11 +204,11 @@ def _class(kind: type) -> Iterator[object]:
         yield release
         return
     yield kind.__bases__
-    methods = (*_SPECIAL_METHODS, *_SET_UP)
+    methods = list(_SPECIAL_METHODS)
     if attrs.has(kind):
         yield [(field.name, field.default) for field in attrs.fields(kind)]
     elif not dataclasses.is_dataclass(kind):
-        methods += ("__init__",)
+        methods.append("__init__")
     for name, value in sorted(vars(kind).items()):
         if name in methods or not (name.startswith("__") or name in _BOOKKEEPING):
             yield name, None if isinstance(value, types.MemberDescriptorType) else value
@@ -196,18 +218,27 @@ def _release(module: str) -> str | None:
     """What stands for a library's code. None for code that may be edited in place."""
     package = module.partition(".")[0]
     file = getattr(sys.modules.get(module), "__file__", None) or ""
-    if {"site-packages", "dist-packages"} & set(Path(file).parts) and package != "swarmkit":
+    if package in ("swarmkit", "__main__"):
+        return None
+    if {"site-packages", "dist-packages"} & set(Path(file).parts):
         version = getattr(sys.modules.get(package), "__dict__", {}).get("__version__")
-        return f"{module} {version} {_installed_digest(file, package, version is None)}"
-    return module if package in sys.stdlib_module_names else None
+        return f"{module} {version} {_installed_digest(package)} {_installed_file(file)}"
+    standard = package in sys.stdlib_module_names
+    return module if standard and (not file or file.startswith(_STANDARD_LIBRARY)) else None
 
 
 @functools.cache
-def _installed_digest(file: str, package: str, whole: bool) -> str:
-    """A package that states no version is read whole."""
-    folders = getattr(sys.modules.get(package), "__path__", ()) if whole else ()
-    files = sorted(str(path) for folder in folders for path in Path(folder).rglob("*.py"))
-    return hashlib.sha256("".join(map(_file_digest, [file, *files])).encode()).hexdigest()
+def _installed_digest(package: str) -> str:
+    """A small package is read whole: it may have been reinstalled under the same version."""
+    folders = getattr(sys.modules.get(package), "__path__", ())
+    sources = (str(path) for folder in folders for path in Path(folder).rglob("*.py"))
+    files = sorted(itertools.islice(sources, _SMALL_PACKAGE + 1))
+    return "" if len(files) > _SMALL_PACKAGE else "".join(map(_file_digest, files))
+
+
+@functools.cache
+def _installed_file(file: str) -> str:
+    return _file_digest(file)
 
 
 def _file_digest(file: str | None) -> str:

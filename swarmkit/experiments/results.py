@@ -154,8 +154,13 @@ class Results:
         return comparisons.summary(self._scores(indicator), *test, average, by_loop)
 
     def ranks(self, indicator: str | None = None, *, baseline: str | None = None) -> Ranking:
-        """Average ranks across the problems, with Friedman's and the signed-rank tests."""
-        return comparisons.rank(self._scores(indicator), self._baseline(baseline))
+        """Average ranks across the problems, with Friedman's and the signed-rank tests.
+
+        The shifted twins of the bias check are no independent problems, and are left out.
+        """
+        twins = self._board.plan.moved.values()
+        originals = self.select(problems=[name for name in self.problems if name not in twins])
+        return comparisons.rank(originals._scores(indicator), self._baseline(baseline))
 
     def bias(self, *, factor: float = 3.0, tolerance: float = 1e-3) -> BiasCheck:
         """Which loops do far worse when the optimum is moved. It needs `bias_check=True`.

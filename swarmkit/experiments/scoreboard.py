@@ -55,9 +55,9 @@ class Scoreboard:
         scoring = self.scorings[name, trial.problem]
         if trial.status == "missing":
             return math.nan
-        value = self.known[scoring.key][_digest(_points(trial))] if trial.status == "ok" else None
-        undefined = value is None or math.isnan(value)
-        return scorers.worst(scoring.higher_is_better) if undefined or value is None else value
+        known = self.known[scoring.key]
+        value = known[_digest(_points(trial))] if trial.status == "ok" else math.nan
+        return scorers.worst(scoring.higher_is_better) if math.isnan(value) else value
 
     def fill(self, names: Iterable[str], dispatcher: Dispatcher, *, save: bool = False) -> None:
         """Compute the scores that are lacking."""

@@ -102,7 +102,7 @@ def default_names(problems: Iterable[Benchmark]) -> list[str]:
         return ["hypervolume", "igd"]
     if any(problem.n_objectives > 1 for problem in listed):
         return ["error"]
-    return ["error", "best"] if all(map(is_solved, listed)) else ["best"]
+    return ["error"] if all(map(is_solved, listed)) else ["best"]
 
 
 def is_solved(problem: Benchmark) -> bool:
@@ -121,9 +121,8 @@ def with_reference(problem: Benchmark, fronts: Sequence[Floats]) -> Benchmark:
     plain = cast("Problem[Floats]", problem)
     if count == 1:
         return Benchmark(plain, problem.name, optimum=float(sign[0] * pooled.min()))
-    import moocore
-
-    best = np.unique(pooled[moocore.is_nondominated(pooled)], axis=0)
+    rows = nondominated(Solutions(pooled, pooled, np.zeros(len(pooled))))
+    best = np.unique(pooled[rows], axis=0)
     return Benchmark(plain, problem.name, front=best * sign)
 
 

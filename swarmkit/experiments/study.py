@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import re
 import traceback
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
@@ -137,14 +139,12 @@ class Study:
         board = Scoreboard(plan, trials, scorers.BUILT_IN | self._scorers, disk)
         try:
             dispatcher.each(runner, jobs, receive, "runs", len(trials) - len(jobs))
+            for name in plan.indicators:
+                # The runs are worth more than one indicator, which raises again when it is used.
+                with contextlib.suppress(Exception):
+                    board.fill([name], dispatcher, save=True)
         except KeyboardInterrupt:
             return Results(board, interrupted=True)
-        try:
-            board.fill(plan.indicators, dispatcher, save=True)
-        except KeyboardInterrupt:
-            return Results(board, interrupted=True)
-        except ValueError:
-            pass  # The runs are worth more than one indicator, which raises again when it is used.
         if disk is not None:
             disk.write_plan(plan, board.scorings)
         return Results(board)
@@ -164,11 +164,12 @@ class Study:
         )
 
     def _fingerprints(self) -> dict[tuple[str, str], str]:
-        """Names are no part of them, so a renamed variant keeps its runs."""
+        """A loop's name is no part of them, so a renamed variant keeps its runs."""
         loops = {name: fingerprint(loop) for name, loop in self.loops.items()}
         problems = {
             name: fingerprint(
                 (
+                    p.name,
                     p._simulator,
                     p._repair,
                     p._rescale,
@@ -270,5 +271,6 @@ def _unchanged(earlier: Plan, plan: Plan) -> dict[tuple[str, str], str]:
 
 def _failed(job: Job, error: BaseException) -> Trial:
     trace = "".join(traceback.format_exception(error))
+    trace = re.sub(r'(?<=File ")[^"]*[/\\]', "", trace)  # stores and reports get passed around
     summary = f"{type(error).__name__}: {error}".partition(". The result so far")[0]
     return Trial(loop=job[0], problem=job[1], seed=job[2], error=f"{summary}\n\n{trace}")

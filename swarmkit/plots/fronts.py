@@ -1,0 +1,140 @@
+"""Sets of objective values, against the true front."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from swarmkit.core.problem import Problem
+from swarmkit.core.solutions import Solutions
+from swarmkit.engine.result import Result
+from swarmkit.indicators.inputs import Rows, read_points
+from swarmkit.numerics.arrays import Floats
+from swarmkit.plots import canvas
+from swarmkit.problems import Benchmark
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+Front: TypeAlias = Result[object] | Solutions | Rows
+Fronts: TypeAlias = Front | Mapping[str, Front]
+TrueFront: TypeAlias = Problem[object] | Rows | None
+
+_MARKERS = "os^Dv"
+
+
+def front(points: Fronts, *, true_front: TrueFront = None, ax: Axes | None = None) -> Axes:
+    """A scatter for two or three objectives, and parallel coordinates for more.
+
+    Three objectives on an Axes that is not 3-D are drawn as parallel coordinates too.
+
+    Args:
+        points: A `Result`, a front, or rows of objective values; or a dict of such by name.
+        true_front: Rows to draw in grey, or a problem, whose true front is drawn if it is known.
+        ax: Where to draw.
+    """
+    sets, truth, count = _read(points, true_front)
+    if count > 3 or (count == 3 and ax is not None and getattr(ax, "name", None) != "3d"):
+        return _parallel(canvas.axes(ax), sets, truth, count, normalize=None)
+    ax = canvas.axes(ax, "3d" if count == 3 else None)
+    artists: dict[str, Artist] = {}
+    if count == 3:
+        _face_the_front(ax)
+    if truth is not None:
+        artists["true front"] = _dots(ax, truth, ".", canvas.TRUTH, 3.5)
+    for index, (name, rows) in enumerate(sets.items()):
+        artists[name] = _dots(ax, rows, _MARKERS[index % 5], canvas.color(index), 4)
+    ax.set(xlabel="$f_1$", ylabel="$f_2$")
+    _explain(ax, artists)
+    return ax
+
+
+def parallel_coordinates(
+    points: Fronts,
+    *,
+    true_front: TrueFront = None,
+    normalize: bool | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """One line for each solution, across the objectives. The true front's range is a grey band.
+
+    Args:
+        points: As for `front`.
+        true_front: As for `front`.
+        normalize: Whether to scale each objective to the range drawn. By default, only if their
+            sizes differ more than 30-fold.
+        ax: Where to draw.
+    """
+    sets, truth, count = _read(points, true_front)
+    return _parallel(canvas.axes(ax), sets, truth, count, normalize)
+
+
+def _dots(ax: Axes, rows: Floats, marker: str, color: str, size: float) -> Artist:
+    return ax.plot(*rows.T, ls="", marker=marker, color=color, ms=size, mew=0, alpha=0.85)[0]
+
+
+def _face_the_front(ax: Any) -> None:  # matplotlib has no types for its 3-D Axes
+    ax.set_zlabel("$f_3$", rotation=0)
+    ax.zaxis.set_rotate_label(False)
+    ax.locator_params(nbins=3)
+    ax.view_init(elev=25, azim=35)
+    ax.set_box_aspect(None, zoom=0.92)
+
+
+def _parallel(
+    ax: Axes, sets: dict[str, Floats], truth: Floats | None, count: int, normalize: bool | None
+) -> Axes:
+    from matplotlib.collections import LineCollection
+    from matplotlib.lines import Line2D
+
+    everything = np.vstack([*sets.values(), *([] if truth is None else [truth])])
+    low, span = np.zeros(count), np.ones(count)
+    if len(everything):
+        sizes = np.abs(everything).max(0)
+        if normalize := bool(sizes.max() > 30 * sizes.min()) if normalize is None else normalize:
+            low, span = everything.min(0), np.ptp(everything, axis=0)
+            span = np.where(span > 0, span, 1.0)
+    places = np.arange(1, count + 1)
+    artists: dict[str, Artist] = {}
+    if truth is not None:
+        ends = (np.array([truth.min(0), truth.max(0)]) - low) / span
+        artists["true front"] = ax.fill_between(places, ends[0], ends[1], color="0.88", lw=0)
+    for index, (name, rows) in enumerate(sets.items()):
+        lines = [np.column_stack((places, row)) for row in (rows - low) / span]
+        alpha = float(np.clip(4 / np.sqrt(len(rows) + 1), 0.05, 0.9))
+        ax.add_collection(LineCollection(lines, colors=canvas.color(index), lw=0.7, alpha=alpha))
+        artists[name] = Line2D([], [], color=canvas.color(index))
+    ax.autoscale_view()
+    ax.set_xticks(places, [f"$f_{{{k}}}$" for k in places])
+    ax.set(xlim=(1, count), ylabel="share of the range" if normalize else "value")
+    ax.grid(axis="x", color="0.5")
+    _explain(ax, artists)
+    return ax
+
+
+def _explain(ax: Axes, artists: dict[str, Artist]) -> None:
+    if list(artists) != ["found"]:
+        canvas.legend(ax, artists)
+
+
+def _read(points: Fronts, true_front: TrueFront) -> tuple[dict[str, Floats], Floats | None, int]:
+    sets: dict[str, Floats] = {}
+    count = None
+    for key, given in points.items() if isinstance(points, Mapping) else [("found", points)]:
+        name, found = str(key), given.front if isinstance(given, Result) else given
+        if isinstance(found, Solutions) and not found.feasible.all():
+            name += " (infeasible)" if not found.feasible.any() else " (partly infeasible)"
+        sets[name] = read_points(found.f if isinstance(found, Solutions) else found, count)
+        count = sets[name].shape[1]
+    if count is None or count < 2:
+        raise ValueError(
+            f"points must have at least 2 objectives, got {count or 0}: for one, use convergence"
+        )
+    if isinstance(true_front, Problem):
+        known = isinstance(true_front, Benchmark) and true_front.has_front
+        true_front = true_front.front() if known and isinstance(true_front, Benchmark) else None
+    truth = None if true_front is None else read_points(true_front, count, "true_front")
+    return sets, truth if truth is not None and len(truth) else None, count
