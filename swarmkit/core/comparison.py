@@ -27,7 +27,9 @@ def best_of(solutions: Solutions, state: State, count: int) -> Ints:
     if state.scalarizer is not None:
         best = best_per_vector(solutions, state.scalarizer, state)
         return best[np.arange(count) * len(best) // count]
-    return dominance.best_for_all(_criterion(solutions), solutions.violation, count)
+    rows = np.empty(count, np.int64)
+    rows.fill(dominance.best_row(_criterion(solutions), solutions.violation, np.inf, np.inf))
+    return rows
 
 
 def best_among(solutions: Solutions, groups: Ints, state: State) -> Ints:

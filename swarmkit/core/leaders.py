@@ -19,7 +19,7 @@ class Guide(Enum):
     INFORMANTS = "a list of informants"
 
 
-@frozen(eq=False, weakref_slot=False)
+@frozen(eq=False, slots=False)
 class Leaders:
     """Whom each particle follows, as row numbers in a pool of solutions.
 

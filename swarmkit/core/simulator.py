@@ -17,6 +17,7 @@ from swarmkit.numerics.arrays import Floats, Objects
 Numbers: TypeAlias = (
     float | np.floating | Floats | Sequence[float | np.floating | Floats | Sequence[float]]
 )
+_FLOAT = np.dtype(np.float64)
 
 
 @frozen(eq=False)
@@ -119,9 +120,9 @@ class Simulator:
 
     def _objective_rows(self, output: object, count: int) -> Floats:
         f = _as_array("the objective", output)
+        if self.n_objectives == 1 and f.shape == (count,):
+            return f[:, None]
         expected = (count, self.n_objectives)
-        if f.shape == (count,) and self.n_objectives == 1:
-            return f.reshape(expected)
         if f.shape != expected:
             hint = "; join columns with np.column_stack" if f.shape[::-1] == expected else ""
             raise OutputError(
@@ -157,8 +158,8 @@ class Simulator:
 
 def _as_array(name: str, output: object) -> Floats:
     """A fresh array, so that a function may reuse its output buffer."""
-    if type(output) is np.ndarray and output.dtype.kind == "f":
-        return output.astype(np.float64, order="C")
+    if type(output) is np.ndarray and output.dtype is _FLOAT:
+        return output.copy()
     try:
         values = np.ma.filled(output, np.nan) if np.ma.isMaskedArray(output) else np.asarray(output)
         if values.dtype.kind in "iuf":

@@ -9,7 +9,7 @@ from swarmkit.numerics.arrays import Bools, Floats, Ints, Objects
 from swarmkit.numerics.kernel import kernel
 
 
-@frozen(eq=False, weakref_slot=False)
+@frozen(eq=False, slots=False)  # without slots, a frozen class is built twice as fast
 class Solutions:
     """Points with what their evaluation gave, one row each.
 
@@ -78,16 +78,15 @@ class Solutions:
         extras = None
         if self.extras is not None or other.extras is not None:
             extras = np.where(where, other._extras_or_blanks(), self._extras_or_blanks())
-        x, f, violation = _replace_rows(
-            where, self.x, self.f, self.violation, other.x, other.f, other.violation
-        )
+        x, f, violation = self.x.copy(), self.f.copy(), self.violation.copy()
+        _copy_rows(where, other.x, other.f, other.violation, x, f, violation)
         return Solutions(x, f, violation, extras)
 
     def _extras_or_blanks(self) -> Objects:
         return np.empty(len(self), dtype=object) if self.extras is None else self.extras
 
 
-@frozen(eq=False, weakref_slot=False)
+@frozen(eq=False, slots=False)
 class Swarm:
     """The particles, one row each.
 
@@ -123,22 +122,21 @@ class Swarm:
 
 
 @kernel
-def _replace_rows(
+def _copy_rows(
     where: Bools,
     x: Floats,
     f: Floats,
     violation: Floats,
-    other_x: Floats,
-    other_f: Floats,
-    other_violation: Floats,
-) -> tuple[Floats, Floats, Floats]:
-    if other_x.shape != x.shape or other_f.shape != f.shape or len(where) != len(x):
+    to_x: Floats,
+    to_f: Floats,
+    to_violation: Floats,
+) -> None:
+    if to_x.shape != x.shape or to_f.shape != f.shape or len(where) != len(x):
         raise ValueError("Solutions.replaced needs a mask and two sets of the same length")
-    new_x, new_f, new_violation = np.empty(x.shape), np.empty(f.shape), np.empty(len(x))
     for i in range(len(x)):
-        for j in range(x.shape[1]):
-            new_x[i, j] = other_x[i, j] if where[i] else x[i, j]
-        for j in range(f.shape[1]):
-            new_f[i, j] = other_f[i, j] if where[i] else f[i, j]
-        new_violation[i] = other_violation[i] if where[i] else violation[i]
-    return new_x, new_f, new_violation
+        if where[i]:
+            for j in range(x.shape[1]):
+                to_x[i, j] = x[i, j]
+            for j in range(f.shape[1]):
+                to_f[i, j] = f[i, j]
+            to_violation[i] = violation[i]

@@ -29,7 +29,7 @@ class Budget:
 class State:
     """What parts read, and what steps change.
 
-    A step asunits new values to these fields. Nothing writes into an array that is in the state.
+    A step assigns new values to these fields. Nothing writes into an array that is in the state.
 
     Attributes:
         lower: The box's lower corner, (variables,).

@@ -17,24 +17,22 @@ class Batch:
     Attributes:
         points: All that the step proposed.
         count: How many of them, from the first on, the budget covers.
-        rows: The rows whose results are in, piece by piece; None for all at once.
-        found: Those results, in the user's signs and with any NaNs.
+        pieces: Rows, or None for all of them, with their results: in the user's signs, NaNs and all.
     """
 
     points: Floats
     count: int
-    rows: list[Ints | None]
-    found: list[Solutions]
+    pieces: list[tuple[Ints | None, Solutions]]
 
     def record(self, rows: Ints | None, found: Solutions) -> None:
-        self.rows, self.found = [*self.rows, rows], [*self.found, found]
+        self.pieces.append((rows, found))
 
     def known(self) -> tuple[Ints, Solutions] | None:
         """The rows that have results, ascending, and those results."""
-        if not self.found:
+        if not self.pieces:
             return None
-        rows = np.concatenate([np.arange(self.count) if r is None else r for r in self.rows])
-        pieces = self.found
+        rows = np.concatenate([np.arange(self.count) if r is None else r for r, _ in self.pieces])
+        pieces = [found for _, found in self.pieces]
         while len(pieces) > 1:  # pairwise, since a pool may deliver thousands of single rows
             odd = pieces[-1:] if len(pieces) % 2 else []
             pieces = [a.join(b) for a, b in zip(pieces[::2], pieces[1::2], strict=False)] + odd
@@ -43,24 +41,20 @@ class Batch:
     def missing(self) -> Ints:
         """The rows that are still to be evaluated."""
         waiting = np.ones(self.count, dtype=np.bool_)
-        for rows in self.rows:
+        for rows, _ in self.pieces:
             waiting[slice(None) if rows is None else rows] = False
         return waiting.nonzero()[0]
 
     def settle(self, state: State, rescale: bool) -> tuple[Solutions, int]:
         """Turn a complete batch into what parts see, and count its failures."""
-        if len(self.rows) == 1 and self.rows[0] is None:
-            found = self.found[0]
-        else:
+        rows, found = self.pieces[0]
+        if rows is not None:
             known = self.known()
             assert known is not None
             found = known[1]
         if rescale and len(state.archive.violation) == 0:
             state.units = np.sign(state.units) * comparable_scales(found.f)
-        f, violation, state.ideal, failures = minimised(
-            found.f, found.violation, state.units, state.ideal
-        )
-        solutions = Solutions(found.x, f, violation, found.extras)
+        solutions, state.ideal, failures = minimised(found, state)
         if self.count < len(self.points):
             solutions = solutions.join(unevaluated(self.points[self.count :], state.n_objectives))
         elif not failures:
@@ -82,20 +76,24 @@ def _with_stand_ins(solutions: Solutions, state: State) -> Solutions:
     return Solutions(solutions.x, f, solutions.violation, solutions.extras)
 
 
+def minimised(found: Solutions, state: State) -> tuple[Solutions, Floats, int]:
+    """Values to minimise with failures marked, the new ideal point, and the number of failures."""
+    ideal = state.ideal.copy()
+    if _ready_as_it_is(found.f, found.violation, state.units, ideal):
+        return found, ideal, 0
+    f = found.f / state.units
+    sound = np.isfinite(f).all(1) & (found.violation < np.inf)
+    solutions = Solutions(found.x, f, np.where(sound, found.violation, np.inf), found.extras)
+    ideal = np.minimum(state.ideal, f[sound].min(0, initial=np.inf))
+    return solutions, ideal, len(f) - int(sound.sum())
+
+
 @kernel
-def minimised(
-    f: Floats, violation: Floats, units: Floats, ideal: Floats
-) -> tuple[Floats, Floats, Floats, int]:
-    """Values to minimise, violations that are infinite for failures, the new ideal, the failures."""
-    new_f, new_violation, new_ideal = np.empty(f.shape), np.empty(len(f)), ideal.copy()
-    failures = 0
+def _ready_as_it_is(f: Floats, violation: Floats, units: Floats, ideal: Floats) -> bool:
+    """Whether nothing failed and nothing needs converting. If so, `ideal` has been updated."""
     for i in range(len(f)):
-        sound = violation[i] < np.inf
         for k in range(f.shape[1]):
-            new_f[i, k] = f[i, k] / units[k]
-            sound &= abs(f[i, k]) < np.inf
-        new_violation[i] = violation[i] if sound else np.inf
-        failures += not sound
-        for k in range(f.shape[1] if sound else 0):
-            new_ideal[k] = min(new_ideal[k], new_f[i, k])
-    return new_f, new_violation, new_ideal, failures
+            if units[k] != 1 or not (abs(f[i, k]) < np.inf and violation[i] < np.inf):
+                return False
+            ideal[k] = min(ideal[k], f[i, k])
+    return True

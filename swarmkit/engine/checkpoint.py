@@ -149,7 +149,7 @@ def _record(
     )
     batch = None
     if header["batch"] is not None:
-        batch = Batch(arrays["batch/points"], header["batch"], [], [])
+        batch = Batch(arrays["batch/points"], header["batch"], [])
         if "batch/rows" in arrays:
             found = storage.get_solutions("batch/found", header, arrays)
             batch.record(cast(Ints, arrays["batch/rows"]), found)

@@ -15,9 +15,8 @@ def front_so_far(state: State, batch: Batch | None) -> tuple[Solutions, int, int
     """The front, the evaluations and the failures, with those of an unfinished batch."""
     pool, evaluations, failures = state.archive, state.evaluations, state.failures
     if batch is not None and (known := batch.known()) is not None:
-        found = known[1]
-        f, violation, _, failed = minimised(found.f, found.violation, state.units, state.ideal)
-        pool = pool.join(Solutions(found.x, f, violation, found.extras))
+        found, _, failed = minimised(known[1], state)
+        pool = pool.join(found)
         evaluations, failures = evaluations + len(found), failures + failed
     pool = pool.successes()
     front = pool.take(nondominated(pool))

@@ -25,7 +25,7 @@ from swarmkit.engine.run import Run
 from swarmkit.engine.stepper import Stepper
 from swarmkit.engine.stopping import read_budget
 from swarmkit.engine.storage import PathLike, as_path
-from swarmkit.engine.tree import pretty, replace_role, walk
+from swarmkit.engine.tree import check_parts, pretty, replace_role
 
 if TYPE_CHECKING:
     from swarmkit.engine.shipping import DaskClient
@@ -243,9 +243,7 @@ class SwarmLoop:
             archive=nothing,
             ideal=np.full(n_objectives, np.inf),
         )
-        for part in walk(self):
-            if callable(check := getattr(part, "check", None)):
-                check(state)
+        check_parts(self, state)
         return RunRecord(state=state, seed=seed, starts=starts)
 
     def _run_of(

@@ -92,8 +92,8 @@ def _repair_once(point: Floats, repair: Callable[[object], object], space: Box) 
 
 @kernel
 def _all_inside(points: Floats, lower: Floats, upper: Floats) -> bool:
-    inside = True
+    outside = 0
     for i in range(len(points)):
         for j in range(points.shape[1]):
-            inside &= (lower[j] <= points[i, j]) & (points[i, j] <= upper[j])
-    return inside
+            outside += not ((lower[j] <= points[i, j]) & (points[i, j] <= upper[j]))
+    return outside == 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from pathlib import Path
@@ -131,7 +132,7 @@ class Run(Generic[Point_co]):
             raise
         finally:
             if path is not None:
-                self.save(path)
+                self._save_or_warn(path)
             if bar is not None:
                 bar.close()
             evaluator.close()
@@ -152,14 +153,21 @@ class Run(Generic[Point_co]):
             if bar is not None:
                 bar.advance(len(found), stepper.record.state)
             if path is not None and perf_counter() >= due:
-                self.save(path)
+                self._save_or_warn(path)
                 due = perf_counter() + interval
 
         while (batch := stepper.record.batch) is not None:
-            waiting = batch.missing() if batch.found else None
+            waiting = batch.missing() if batch.pieces else None
             points = batch.points[: batch.count] if waiting is None else batch.points[waiting]
             evaluator.evaluate(points, record)
             self._advance(guarded=path is not None)
+
+    def _save_or_warn(self, path: Path) -> None:
+        """A full disk must not cost the run that the checkpoint is there to protect."""
+        try:
+            self.save(path)
+        except OSError as error:
+            warnings.warn(f"could not save the checkpoint {path}: {error}", stacklevel=1)
 
     def _advance(self, *, guarded: bool) -> None:
         """Accept the batch and get the next. If guarded, an error on the way undoes both."""

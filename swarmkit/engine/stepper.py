@@ -52,7 +52,7 @@ class Stepper:
                     points = repaired(points, repair, self._problem._simulator.space, state)
                 if state.budget.max_evaluations is not None:
                     count = min(count, state.budget.max_evaluations - state.evaluations)
-                record.batch = Batch(points, count, [], [])
+                record.batch = Batch(points, count, [])
                 return
             self._next_step()
             if state.iteration >= give_up:

@@ -34,6 +34,13 @@ def walk(part: object) -> Iterator[object]:
             yield from walk(value)
 
 
+def check_parts(root: object, state: object) -> None:
+    """Let each part that has a `check` method refuse the run."""
+    for part in walk(root):
+        if callable(check := getattr(part, "check", None)):
+            check(state)
+
+
 def replace_role(root: Part, role: str, new: object) -> Part:
     """Put `new` in every filled field named `role` or, if none is filled, in the first empty one."""
     for filled in (True, False):

@@ -6,6 +6,9 @@ from swarmkit.numerics.arrays import Bools, Floats, Ints
 from swarmkit.numerics.dominance import admit
 from swarmkit.numerics.kernel import kernel
 
+_RANK, _BEFORE, _AFTER = range(3)
+_STALE = -1.0
+
 
 def crowding_distance(f: Floats, fronts: Ints | None = None) -> Floats:
     """Within each front: infinite at an objective's ends, else Σ (next − previous)/(max − min)."""
@@ -21,18 +24,19 @@ def offer_by_crowding(f: Floats, settled: int, capacity: int, victims: Ints | No
     beforehand, by dropping the member that is `victims[i]` places from the most crowded.
     """
     columns = np.array(f.T, order="C")
+    order = columns.argsort(1, kind="stable")
+    alive, work = np.arange(len(f)) < settled, np.empty((3, len(f)), dtype=np.bool_)
     places = np.full(len(f), -1) if victims is None else victims
-    return _offer(columns, columns.argsort(1, kind="stable"), settled, capacity, places)
+    _offer(columns, order, settled, capacity, places, alive, work)
+    return alive
 
 
 @kernel
 def _crowding(columns: Floats, order: Ints, fronts: Ints) -> Floats:
-    """Rows with a negative front number are left out, and get infinity."""
     size, count = len(fronts), 1
     distance = np.zeros(size)
     for i in range(size):
         count = max(count, fronts[i] + 1)
-        distance[i] = np.inf if fronts[i] < 0 else 0.0
     low, high, before = np.empty(count), np.empty(count), np.empty(count)
     latest, gap = np.empty(count, dtype=np.int64), np.empty(size)
     for k in range(len(columns)):
@@ -40,8 +44,6 @@ def _crowding(columns: Floats, order: Ints, fronts: Ints) -> Floats:
             latest[front] = -1
         for i in order[k]:
             front = fronts[i]
-            if front < 0:
-                continue
             if latest[front] < 0:
                 low[front], before[front] = columns[k, i], -np.inf
             else:
@@ -49,41 +51,97 @@ def _crowding(columns: Floats, order: Ints, fronts: Ints) -> Floats:
                 before[front] = high[front]
             latest[front], high[front], gap[i] = i, columns[k, i], np.inf
         for i in range(size):
-            if fronts[i] >= 0 and gap[i] > 0:
+            if gap[i] > 0:
                 distance[i] += gap[i] / (high[fronts[i]] - low[fronts[i]])
     return distance
 
 
 @kernel
-def _offer(columns: Floats, order: Ints, settled: int, capacity: int, places: Ints) -> Bools:
-    size = columns.shape[1]
-    alive, work = np.zeros(size, dtype=np.bool_), np.empty((2, size), dtype=np.bool_)
-    for i in range(settled):
-        alive[i] = True
-    count = settled
+def _offer(
+    columns: Floats,
+    order: Ints,
+    settled: int,
+    capacity: int,
+    places: Ints,
+    alive: Bools,
+    work: Bools,
+) -> None:
+    size, count = len(alive), settled
+    # For each objective, the linked points in sorted order, in a ring through the extra slot `size`.
+    links = np.empty((3, len(order), size + 1), dtype=np.int64)
+    distance, linked = np.empty(size + 1), work[2]
+    for i in range(size):
+        linked[i], distance[i] = False, np.inf
+        for k in range(len(order)):
+            links[_RANK, k, order[k, i]] = i
+            links[_BEFORE, k, size] = links[_AFTER, k, size] = size
     for i in range(settled, size):
         count += admit(columns, alive, i, work)
-        if count > capacity and alive[i]:
-            alive[i] = places[i] < 0
-            _drop_crowded(columns, order, alive, max(places[i], 0))
-            alive[i] |= places[i] >= 0
+        while count > capacity:  # more than once only if the capacity has shrunk
+            beforehand = places[i] >= 0 and alive[i]
+            alive[i] &= not beforehand
+            new_ends = _relink(order, links, alive, linked, distance)
+            _update_distances(columns, links, alive, distance, new_ends)
+            alive[_most_crowded(distance, alive, max(places[i], 0))] = False
+            alive[i] |= beforehand
             count -= 1
-    for _ in range(count - capacity):  # the capacity has shrunk
-        _drop_crowded(columns, order, alive, 0)
-    return alive
 
 
 @kernel
-def _drop_crowded(columns: Floats, order: Ints, alive: Bools, place: int) -> None:
-    fronts = np.empty(len(alive), dtype=np.int64)
-    for i in range(len(alive)):
-        fronts[i] = 0 if alive[i] else -1
-    distance = _crowding(columns, order, fronts)
-    victim = -1
+def _relink(order: Ints, links: Ints, alive: Bools, linked: Bools, distance: Floats) -> bool:
+    """Link the points that came and unlink those that went; their neighbours' distances go stale.
+
+    Returns whether an objective's range may have changed, which affects every distance.
+    """
+    size, new_ends = len(alive), False
+    for i in range(size):
+        if alive[i] == linked[i]:
+            continue
+        for k in range(len(order)):
+            if alive[i]:
+                place = links[_RANK, k, i] - 1
+                while place >= 0 and not linked[order[k, place]]:
+                    place -= 1
+                before = order[k, place] if place >= 0 else size
+                after = links[_AFTER, k, before]
+                links[_BEFORE, k, i], links[_AFTER, k, i] = before, after
+                links[_AFTER, k, before] = links[_BEFORE, k, after] = i
+            else:
+                before, after = links[_BEFORE, k, i], links[_AFTER, k, i]
+                links[_AFTER, k, before], links[_BEFORE, k, after] = after, before
+            distance[before] = distance[after] = _STALE
+            new_ends |= before == size or after == size
+        linked[i], distance[i] = alive[i], _STALE if alive[i] else np.inf
+    return new_ends
+
+
+@kernel
+def _update_distances(
+    columns: Floats, links: Ints, alive: Bools, distance: Floats, all_of_them: bool
+) -> None:
+    size = len(alive)
+    for i in range(size):
+        if not (alive[i] if all_of_them else distance[i] == _STALE):
+            continue
+        distance[i] = 0.0
+        for k in range(len(columns)):
+            before, after = links[_BEFORE, k, i], links[_AFTER, k, i]
+            if before == size or after == size:
+                distance[i] = np.inf
+            elif columns[k, after] > columns[k, before]:
+                span = columns[k, links[_BEFORE, k, size]] - columns[k, links[_AFTER, k, size]]
+                distance[i] += (columns[k, after] - columns[k, before]) / span
+
+
+@kernel
+def _most_crowded(distance: Floats, alive: Bools, place: int) -> int:
+    """The member at `place` in the order of distance, then of row."""
+    found, level = -1, -1.0
     for _ in range(place + 1):
-        victim = -1
+        passed, found, least = found, -1, np.inf
         for i in range(len(alive)):
-            if fronts[i] == 0 and (victim < 0 or distance[i] < distance[victim]):
-                victim = i
-        fronts[victim] = -1
-    alive[victim] = False
+            if (distance[i] < least or found < 0) and alive[i]:
+                later = distance[i] > level or (distance[i] == level and i > passed)
+                found, least = (i, distance[i]) if later else (found, least)
+        level = least
+    return found

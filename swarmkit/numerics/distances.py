@@ -32,24 +32,30 @@ def cosines(a: Floats, b: Floats) -> Floats:
 
 @kernel
 def _squared_distances(a: Floats, columns: Floats) -> Floats:
-    distances = np.zeros((len(a), columns.shape[1]))
+    distances = np.empty((len(a), columns.shape[1]))
     for i in range(len(a)):
+        row = distances[i]
+        for j in range(len(row)):
+            row[j] = 0.0
         for k in range(len(columns)):
-            value = a[i, k]
-            for j in range(columns.shape[1]):
-                distances[i, j] += (columns[k, j] - value) ** 2
+            value, column = a[i, k], columns[k]
+            for j in range(len(row)):
+                row[j] += (column[j] - value) * (column[j] - value)
     return distances
 
 
 @kernel
 def _dot_products(a: Floats, columns: Floats) -> Floats:
     """Unlike a matrix product, exactly symmetric and the same on any number of threads."""
-    products = np.zeros((len(a), columns.shape[1]))
+    products = np.empty((len(a), columns.shape[1]))
     for i in range(len(a)):
+        row = products[i]
+        for j in range(len(row)):
+            row[j] = 0.0
         for k in range(len(columns)):
-            value = a[i, k]
-            for j in range(columns.shape[1]):
-                products[i, j] += columns[k, j] * value
+            value, column = a[i, k], columns[k]
+            for j in range(len(row)):
+                row[j] += column[j] * value
     return products
 
 

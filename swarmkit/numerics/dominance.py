@@ -6,12 +6,19 @@ from swarmkit.numerics.arrays import Bools, Floats, Ints
 from swarmkit.numerics.kernel import kernel
 
 
-@kernel
 def compare_rows(f: Floats, violation: Floats, other_f: Floats, other_violation: Floats) -> Ints:
     """Row by row: 1 where the first is better, -1 where the other is, 0 where neither is."""
+    outcome = np.zeros(len(f), np.int64)
+    _compare_rows(f, violation, other_f, other_violation, outcome)
+    return outcome
+
+
+@kernel
+def _compare_rows(
+    f: Floats, violation: Floats, other_f: Floats, other_violation: Floats, outcome: Ints
+) -> None:
     if f.shape != other_f.shape:
         raise ValueError("only sets of the same shape can be compared row by row")
-    outcome = np.zeros(len(f), dtype=np.int64)
     for i in range(len(f)):
         if violation[i] != other_violation[i]:
             outcome[i] = 1 if violation[i] < other_violation[i] else -1
@@ -21,7 +28,6 @@ def compare_rows(f: Floats, violation: Floats, other_f: Floats, other_violation:
                 better |= int(f[i, k] < other_f[i, k])
                 worse |= int(f[i, k] > other_f[i, k])
             outcome[i] = better - worse
-    return outcome
 
 
 @kernel
@@ -39,23 +45,14 @@ def best_in_rows(score: Floats, violation: Floats) -> Ints:
 
 
 @kernel
-def best_row(f: Floats, violation: Floats, rival_f: Floats, rival_violation: Floats) -> int:
-    """For one objective: the first best row, or -1 if none is better than the first rival."""
-    best, least_f, least_violation = 0, f[0, 0], violation[0]
-    if len(rival_f):
-        best, least_f, least_violation = -1, rival_f[0, 0], rival_violation[0]
+def best_row(f: Floats, violation: Floats, least_f: float, least_violation: float) -> int:
+    """For one objective: the first best row, or -1 if none beats the given value and violation."""
+    best = -1
     for i in range(len(f)):
-        if violation[i] < least_violation or (
-            violation[i] == least_violation and f[i, 0] < least_f
-        ):
+        level = violation[i] == least_violation
+        if violation[i] < least_violation or (level and f[i, 0] < least_f):
             best, least_f, least_violation = i, f[i, 0], violation[i]
     return best
-
-
-@kernel
-def best_for_all(f: Floats, violation: Floats, count: int) -> Ints:
-    """For one objective: the first best row, `count` times."""
-    return np.full(count, best_row(f, violation, f[:0], violation[:0]))
 
 
 def is_nondominated(f: Floats, settled: int = 0) -> Bools:
@@ -89,19 +86,20 @@ def pareto_ranks(f: Floats) -> Ints:
 def _ranks_of_sorted(columns: Floats) -> Ints:
     """In lexicographic order, a row can be dominated only by earlier ones."""
     ranks = np.zeros(columns.shape[1], dtype=np.int64)
-    above = np.empty(len(ranks), dtype=np.int64)
+    covers = np.empty(len(ranks), dtype=np.bool_)
     for i in range(1, len(ranks)):
         repeated = True
         for j in range(i):
-            above[j] = ranks[j] + 1
+            covers[j] = True
         for k in range(len(columns)):
-            value = columns[k, i]
-            repeated &= columns[k, i - 1] == value
-            for j in range(i):
-                above[j] *= columns[k, j] <= value
+            column = columns[k]
+            value = column[i]
+            repeated &= column[i - 1] == value
+            for j in range(i if k < len(columns) - 1 else 0):  # the last is the sorting key
+                covers[j] &= column[j] <= value
         rank = 0
         for j in range(i):
-            rank = max(rank, above[j])
+            rank = max(rank, ranks[j] + 1 if covers[j] else 0)
         ranks[i] = ranks[i - 1] if repeated else rank
     return ranks
 

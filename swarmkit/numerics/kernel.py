@@ -13,7 +13,8 @@ def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
     """Mark a function as compiled. It takes positional arguments and may call other kernels.
 
     Each new combination of dtype, layout and writability compiles it again, so callers pass
-    C-contiguous arrays. Plain loops compile many times faster than NumPy calls do.
+    C-contiguous arrays. Plain loops compile many times faster than NumPy calls do. Returning an
+    array costs half a microsecond, so the kernels of every iteration fill arrays given to them.
     """
     compiled: Callable[..., Returned] | None = None
 

@@ -16,7 +16,7 @@ class Clip:
     damping: float = field(default=1.0, kw_only=True, validator=checks.number(0, 1))
 
     def move(self, x: Floats, velocity: Floats, state: State) -> tuple[Floats, Floats]:
-        return _move(x, velocity, state.lower, state.upper, float(self.damping), False)
+        return _move(x, velocity, state, float(self.damping), False)
 
 
 @frozen
@@ -24,7 +24,7 @@ class Bounce:
     """Put the coordinate on the bound, and reverse its velocity."""
 
     def move(self, x: Floats, velocity: Floats, state: State) -> tuple[Floats, Floats]:
-        return _move(x, velocity, state.lower, state.upper, -1.0, False)
+        return _move(x, velocity, state, -1.0, False)
 
 
 @frozen
@@ -35,7 +35,7 @@ class Mirror:
     """
 
     def move(self, x: Floats, velocity: Floats, state: State) -> tuple[Floats, Floats]:
-        return _move(x, velocity, state.lower, state.upper, -1.0, True)
+        return _move(x, velocity, state, -1.0, True)
 
 
 @frozen
@@ -43,27 +43,33 @@ class Revert:
     """Leave the coordinate where it was, with its velocity."""
 
     def move(self, x: Floats, velocity: Floats, state: State) -> tuple[Floats, Floats]:
-        moved, kept = _move(x, velocity, state.lower, state.upper, 1.0, False)
+        moved, kept = _move(x, velocity, state, 1.0, False)
         return np.where(moved == x + kept, moved, x), kept
 
 
-@kernel
 def _move(
-    x: Floats, velocity: Floats, lower: Floats, upper: Floats, rebound: float, mirror: bool
+    x: Floats, velocity: Floats, state: State, rebound: float, mirror: bool
 ) -> tuple[Floats, Floats]:
-    if velocity.shape != x.shape or x.shape[1] != len(lower):
+    moved, kept = np.empty(x.shape), velocity.copy()
+    _move_into(x, kept, state.lower, state.upper, rebound, mirror, moved)
+    return moved, kept
+
+
+@kernel
+def _move_into(
+    x: Floats, v: Floats, lower: Floats, upper: Floats, rebound: float, mirror: bool, moved: Floats
+) -> None:
+    if v.shape != x.shape or x.shape[1] != len(lower):
         raise ValueError("a boundary needs positions and velocities of shape (n, variables)")
-    moved, kept = np.empty(x.shape), np.empty(x.shape)
     for i in range(len(x)):
-        inside = True
+        outside = 0
         for j in range(x.shape[1]):
-            moved[i, j], kept[i, j] = x[i, j] + velocity[i, j], velocity[i, j]
-            inside &= (lower[j] <= moved[i, j]) & (moved[i, j] <= upper[j])
-        for j in range(0 if inside else x.shape[1]):
-            if not abs(velocity[i, j]) < 1e300:
-                moved[i, j], kept[i, j] = x[i, j], 0.0
+            moved[i, j] = new = x[i, j] + v[i, j]
+            outside += not ((lower[j] <= new) & (new <= upper[j]))
+        for j in range(x.shape[1] if outside else 0):
+            if not abs(v[i, j]) < 1e300:
+                moved[i, j], v[i, j] = x[i, j], 0.0
             bound = min(max(moved[i, j], lower[j]), upper[j])
             if bound != moved[i, j]:
                 reflected = min(max(bound - (moved[i, j] - bound), lower[j]), upper[j])
-                moved[i, j], kept[i, j] = (reflected if mirror else bound), rebound * kept[i, j]
-    return moved, kept
+                moved[i, j], v[i, j] = (reflected if mirror else bound), rebound * v[i, j]

@@ -8,13 +8,14 @@ import numpy as np
 from attrs import frozen
 from numpy.random import Generator
 
-from swarmkit.core.protocols import Clusterer
+from swarmkit import _checks as checks
+from swarmkit.core.protocols import Clusterer, Schedule
 from swarmkit.core.state import State
 from swarmkit.numerics.arrays import Floats, Ints
 from swarmkit.numerics.distances import squared_distances
 from swarmkit.numerics.grid import distinct_rows
 from swarmkit.numerics.pam import pam
-from swarmkit.parts.schedules import Coefficient, value_of
+from swarmkit.parts.schedules import Coefficient, coefficient, value_of
 
 
 @frozen
@@ -62,6 +63,13 @@ def _kmedoids_problem() -> str | None:
     except Exception as error:  # under a NumPy or scikit-learn too new for it, in several ways
         return f"importing it raised {error!r}"
     return None
+
+
+def some_clusters(part: object, attribute: checks.Named, value: object) -> None:
+    """An attrs validator for a number of clusters, or a schedule of such."""
+    coefficient(part, attribute, value)
+    if not isinstance(value, Schedule):
+        checks.number(1)(part, attribute, value)
 
 
 def cluster_count(clusters: Coefficient, state: State, rng: Generator) -> int:

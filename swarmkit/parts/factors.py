@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from swarmkit import _checks as checks
 from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.uniform import uniform_block
 
 
 @frozen
@@ -17,7 +18,7 @@ class IndependentFactors:
     per_particle: bool = field(default=False, kw_only=True, validator=checks.flag)
 
     def sample(self, count: int, n_particles: int, n_variables: int, rng: Generator) -> Floats:
-        return rng.random((count, n_particles, 1 if self.per_particle else n_variables))
+        return uniform_block((count, n_particles, 1 if self.per_particle else n_variables), rng)
 
 
 @frozen
@@ -37,7 +38,7 @@ class CorrelatedFactors:
         shape = (n_particles, 1 if self.per_particle else n_variables)
         factors: Floats
         if abs(self.rho) == 1:
-            factors = rng.random((1, *shape)).repeat(count, 0)
+            factors = uniform_block((1, *shape), rng).repeat(count, 0)
         else:
             from scipy.special import ndtr
 

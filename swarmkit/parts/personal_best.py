@@ -10,6 +10,8 @@ from swarmkit.core.solutions import Solutions
 from swarmkit.core.state import State
 from swarmkit.numerics.arrays import Bools
 
+_TIE = np.zeros(1, dtype=np.int64)  # NumPy compares with an array faster than with a number
+
 
 @frozen
 class KeepBetter:
@@ -24,10 +26,10 @@ class KeepBetter:
     def replaces(self, new: Solutions, best: Solutions, state: State, rng: Generator) -> Bools:
         outcome = compare(new, best, state)
         if self.ties == 0:
-            return outcome > 0
+            return outcome > _TIE
         if self.ties == 1:
-            return outcome >= 0
-        return (outcome > 0) | ((outcome == 0) & (rng.random(len(new)) < self.ties))
+            return outcome >= _TIE
+        return (outcome > _TIE) | ((outcome == _TIE) & (rng.random(len(new)) < self.ties))
 
 
 @frozen

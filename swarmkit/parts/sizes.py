@@ -14,8 +14,9 @@ class LatticeSize:
     """As many particles as the finest lattice of at most `at_most` weight vectors has.
 
     By default that is 100 up to three objectives and 275 beyond, which gives the sizes of Li et
-    al. (2022): 210, 240, 275, 182 and 240 for 5, 8, 10, 13 and 15 objectives. With `divisible`,
-    the size is rounded up to a multiple of the number of objectives.
+    al. (2022): 210, 240, 275, 182 and 240 for 5, 8, 10, 13 and 15 objectives. Where no lattice
+    comes within a third of `at_most`, as beyond 22 objectives, the size is `at_most` itself. With
+    `divisible`, it is rounded up to a multiple of the number of objectives.
     """
 
     at_most: int | None = field(default=None, validator=checks.optional(checks.integer()))
@@ -23,7 +24,9 @@ class LatticeSize:
 
     def size(self, n_variables: int, n_objectives: int, budget: Budget) -> int:
         at_most = self.at_most or (100 if n_objectives <= 3 else 275)
-        size = at_most if n_objectives == 1 else lattice_size(n_objectives, at_most)
+        size = lattice_size(n_objectives, at_most)
+        if size < at_most / 3:
+            size = at_most
         return math.ceil(size / n_objectives) * n_objectives if self.divisible else size
 
 

@@ -80,6 +80,10 @@ def get(name: str, /, **options: object) -> SwarmLoop:
 
 def default(n_objectives: int) -> SwarmLoop:
     """The recipe that `minimize` runs for so many objectives."""
-    if check_integer("n_objectives", n_objectives) == 1:
-        return default_single()
-    return default_multi() if n_objectives <= 3 else default_many()
+    return get(_default_name(check_integer("n_objectives", n_objectives)))
+
+
+def _default_name(n_objectives: int) -> str:
+    if n_objectives == 1:
+        return "default-single"
+    return "default-multi" if n_objectives <= 3 else "default-many"

@@ -57,8 +57,9 @@ def plc_mopso(*, size: int = 100) -> SwarmLoop:
 
     Suits: two objectives and a few variables.
 
-    Readings: a cumulative archive of 100 cut by crowding, ten disturbed copies in each iteration,
-    a coin for ties between personal bests, PLCPSO's coefficients and speed limit, and clipping.
+    Readings: a cumulative archive of 100 cut by crowding one point at a time, ten disturbed
+    copies in each iteration, a coin for ties between personal bests, PLCPSO's coefficients and
+    speed limit, and clipping.
     """
     flight = Flight(
         leaders=RandomMember(),

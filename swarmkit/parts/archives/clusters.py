@@ -11,8 +11,8 @@ from swarmkit.core.state import State
 from swarmkit.numerics.arrays import Ints
 from swarmkit.numerics.distances import farthest_first
 from swarmkit.parts.archives.pooling import capacity_or_none, merged_uncut
-from swarmkit.parts.clusterers import cluster, cluster_count, default_clusterer
-from swarmkit.parts.schedules import Coefficient, Linear, coefficient
+from swarmkit.parts.clusterers import cluster, cluster_count, default_clusterer, some_clusters
+from swarmkit.parts.schedules import Coefficient, Linear
 
 
 @frozen
@@ -24,7 +24,7 @@ class PamArchive:
     """
 
     capacity: int | None = field(default=None, validator=capacity_or_none)
-    clusters: Coefficient = field(default=Linear(2, 10), validator=coefficient)
+    clusters: Coefficient = field(default=Linear(2, 10), validator=some_clusters)
     clusterer: Clusterer = field(factory=default_clusterer, validator=checks.instance(Clusterer))
 
     def update(

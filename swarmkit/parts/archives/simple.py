@@ -28,7 +28,10 @@ class BestArchive:
         self, members: Solutions, candidates: Solutions, state: State, rng: Generator
     ) -> Solutions:
         if state.scalarizer is None:
-            row = best_row(candidates.f, candidates.violation, members.f, members.violation)
+            f, violation = np.inf, np.inf
+            if len(members.f):
+                f, violation = members.f.item(0), members.violation.item(0)
+            row = best_row(candidates.f, candidates.violation, f, violation)
             if row < 0:
                 return members
             one = slice(row, row + 1)

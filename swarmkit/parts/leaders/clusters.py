@@ -9,8 +9,8 @@ from swarmkit.core.leaders import Leaders
 from swarmkit.core.protocols import Clusterer
 from swarmkit.core.state import State
 from swarmkit.numerics.distances import squared_distances
-from swarmkit.parts.clusterers import cluster, cluster_count, default_clusterer
-from swarmkit.parts.schedules import Coefficient, Linear, coefficient
+from swarmkit.parts.clusterers import cluster, cluster_count, default_clusterer, some_clusters
+from swarmkit.parts.schedules import Coefficient, Linear
 
 
 @frozen
@@ -21,7 +21,7 @@ class NearestCluster:
     decision space. While the archive has at most K members, a particle follows the nearest.
     """
 
-    clusters: Coefficient = field(default=Linear(2, 10), validator=coefficient)
+    clusters: Coefficient = field(default=Linear(2, 10), validator=some_clusters)
     clusterer: Clusterer = field(factory=default_clusterer, validator=checks.instance(Clusterer))
 
     def check(self, state: State) -> None:

@@ -23,10 +23,10 @@ class LineSearches:
     """The four stages of MaOEA/IT (Sun et al. 2019).
 
     First the `opening` step fills the archive. Then only as many variables stay free, the first
-    ones, as the archive has principal components; the others are pinned to its mean. Then a search
-    from random points maximises the cosine of f with each axis, which gives an ideal and a nadir
-    point. Last, one does so with each of N lattice targets between those two. The N winners
-    replace the archive once the last search has begun.
+    ones, as the archive has principal components; the others, and any that have settled, are pinned
+    to its mean. Then a search from random points maximises the cosine of f with each axis, which
+    gives an ideal and a nadir point. Last, one does so with each of N lattice targets between those
+    two. The N winners replace the archive once the last search has begun.
 
     Attributes:
         opening: The step of the first stage.
@@ -35,6 +35,9 @@ class LineSearches:
         extreme_evaluations: The budget for the axes. If the run has less than these two and N², or
             no limit on evaluations, the stages keep the proportions that they have at that budget.
         variance: The share of the archive's variance that the components must explain.
+        settled: A variable has settled if its standard deviation in the archive is below this share
+            of its range. The searches ignore the distance to the front, so only pinning holds them
+            near it.
     """
 
     opening: Step = field(validator=checks.instance(Step))
@@ -42,6 +45,7 @@ class LineSearches:
     opening_evaluations: int = field(default=20_000, validator=checks.integer())
     extreme_evaluations: int = field(default=6_000, validator=checks.integer())
     variance: float = field(default=0.999, validator=checks.number(0, 1, above=True))
+    settled: float = field(default=0.1, validator=checks.probability)
 
     def check(self, state: State) -> None:
         if state.n_objectives == 1:
@@ -55,7 +59,7 @@ class LineSearches:
         if line < 0 and not fresh:
             return self.opening.propose(state, rng)
         if line < 0:
-            state.memory[_PINNED] = self._pinned(state.archive.x)
+            state.memory[_PINNED] = self._pinned(state.archive.x, state.width)
         state.memory[_LINE] = np.array([line + fresh, fresh], dtype=np.float64)
         if fresh:
             points = UniformPoints().points(state.size, state, rng)
@@ -92,12 +96,13 @@ class LineSearches:
         line = np.interp(spent, ends, [0, axes, axes + state.size])
         return min(int(line), axes + state.size - 1)
 
-    def _pinned(self, x: Floats) -> Floats:
+    def _pinned(self, x: Floats, width: Floats) -> Floats:
         """Each pinned variable's value, and NaN for a free one."""
         mean: Floats = x.mean(0)
         explained = np.cumsum(np.linalg.svd(x - mean, compute_uv=False) ** 2)
-        mean[: np.searchsorted(explained, self.variance * explained[-1]) + 1] = np.nan
-        return mean
+        components = np.searchsorted(explained, self.variance * explained[-1]) + 1
+        free = (np.arange(len(mean)) < components) & (x.std(0) >= self.settled * width)
+        return np.where(free, np.nan, mean)
 
 
 def _target(line: int, winners: Floats, state: State) -> Floats:

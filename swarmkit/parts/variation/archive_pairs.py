@@ -11,9 +11,9 @@ from swarmkit.numerics.arrays import Floats
 from swarmkit.numerics.crowding import crowding_distance
 from swarmkit.numerics.distances import distances_to_others
 from swarmkit.parts.archives.pooling import capacity_or_none, uncut
-from swarmkit.parts.clusterers import cluster, cluster_count, default_clusterer
+from swarmkit.parts.clusterers import cluster, cluster_count, default_clusterer, some_clusters
 from swarmkit.parts.leaders.members import top_members
-from swarmkit.parts.schedules import Coefficient, Linear, coefficient
+from swarmkit.parts.schedules import Coefficient, Linear
 
 
 @frozen
@@ -61,7 +61,7 @@ class SmallestClusterPairs:
     """
 
     capacity: int | None = field(default=None, validator=capacity_or_none)
-    clusters: Coefficient = field(default=Linear(2, 10), validator=coefficient)
+    clusters: Coefficient = field(default=Linear(2, 10), validator=some_clusters)
     clusterer: Clusterer = field(factory=default_clusterer, validator=checks.instance(Clusterer))
 
     def pairs(self, count: int, state: State, rng: Generator) -> tuple[Floats, Floats]:

@@ -41,12 +41,13 @@ def pulled(
         c1, r1 = 1.0, c1 * r1
     if not isinstance(c2, float):
         c2, r2 = 1.0, c2 * r2
-    p = personal_x(state, leaders)
-    return _pulled(swarm.current.x, w, v, c1, r1, p, c2, r2, leaders.pool.x, leaders.rows)
+    p, new = personal_x(state, leaders), np.empty(v.shape)
+    _pull(swarm.current.x, w, v, c1, r1, p, c2, r2, leaders.pool.x, leaders.rows, new)
+    return new
 
 
 @kernel
-def _pulled(
+def _pull(
     x: Floats,
     w: float,
     v: Floats,
@@ -57,14 +58,14 @@ def _pulled(
     r2: Floats,
     pool: Floats,
     rows: Ints,
-) -> Floats:
+    new: Floats,
+) -> None:
     n, d = x.shape
     if len(rows) != n or p.shape != x.shape or v.shape != x.shape or pool.shape[1] != d:
         raise ValueError("a leader selector must give one row of its pool for each particle")
-    for r in (r1, r2):
-        if len(r) != n or (r.shape[1] != d and r.shape[1] != 1):
+    for shape in (r1.shape, r2.shape):
+        if shape != (n, d) and shape != (n, 1):
             raise ValueError("factors and coefficients must have the shape (n, d) or (n, 1)")
-    new = np.empty((n, d))
     wide1, wide2 = int(r1.shape[1] == d), int(r2.shape[1] == d)
     for i in range(n):
         g = rows[i]
@@ -79,4 +80,3 @@ def _pulled(
                 own, social = p[i, j] - x[i, j], pool[g, j] - x[i, j]
                 a, b = c1 * r1[i, j * wide1], c2 * r2[i, j * wide2]
                 new[i, j] = w * v[i, j] + a * own + b * social
-    return new

@@ -25,8 +25,9 @@ class SpeedLimit:
         return self.rule.n_factors(leaders)
 
     def velocity(self, state: State, leaders: Leaders, r: Floats, rng: Generator) -> Floats:
-        v = self.rule.velocity(state, leaders, r, rng)
-        return _limited(v, state.lower, state.upper, float(self.fraction))
+        v = self.rule.velocity(state, leaders, r, rng).copy()
+        _limit(v, state.lower, state.upper, float(self.fraction))
+        return v
 
 
 @frozen
@@ -69,12 +70,10 @@ class BestToLeader:
 
 
 @kernel
-def _limited(v: Floats, lower: Floats, upper: Floats, fraction: float) -> Floats:
+def _limit(v: Floats, lower: Floats, upper: Floats, fraction: float) -> None:
     if v.shape[1] != len(lower):
         raise ValueError("a velocity rule must give velocities of shape (n, variables)")
-    limited = np.empty(v.shape)
     for i in range(len(v)):
         for j in range(v.shape[1]):
             limit = fraction * (upper[j] - lower[j])
-            limited[i, j] = limit if v[i, j] > limit else -limit if v[i, j] < -limit else v[i, j]
-    return limited
+            v[i, j] = limit if v[i, j] > limit else -limit if v[i, j] < -limit else v[i, j]

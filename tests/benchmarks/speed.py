@@ -1,0 +1,148 @@
+"""swarmkit beside its peers: CPU time on one thread, compiled code warm, as ratios in one run.
+
+python tests/benchmarks/speed.py [words that a row's name must hold]
+"""
+
+import os
+
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+import contextlib  # noqa: E402
+import statistics  # noqa: E402
+import subprocess  # noqa: E402
+import sys  # noqa: E402
+import tempfile  # noqa: E402
+import time  # noqa: E402
+
+import numpy as np  # noqa: E402
+import pygmo  # noqa: E402
+
+import swarmkit as sk  # noqa: E402
+from swarmkit import problems, recipes  # noqa: E402
+
+
+def rosenbrock(x):
+    return (100 * (x[:, 1:] - x[:, :-1] ** 2) ** 2 + (1 - x[:, :-1]) ** 2).sum(axis=1)
+
+
+class BatchRosenbrock:
+    def fitness(self, x):
+        return rosenbrock(x[None])
+
+    def batch_fitness(self, flat):
+        return rosenbrock(flat.reshape(-1, 30))
+
+    def get_bounds(self):
+        return [-30.0] * 30, [30.0] * 30
+
+
+def ours(recipe, problem, evaluations):
+    return lambda: recipes.get(recipe).run(problem, max_evaluations=evaluations, seed=1)
+
+
+def by_pygmo(algorithm, problem, size):
+    return lambda: pygmo.algorithm(algorithm).evolve(pygmo.population(problem, size, seed=1))
+
+
+def pygmo_batch_pso():
+    algorithm = pygmo.pso_gen(gen=4999, seed=1)
+    algorithm.set_bfe(pygmo.bfe(pygmo.member_bfe()))
+    by_pygmo(algorithm, BatchRosenbrock(), 40)()
+
+
+def pyswarms_pso():
+    # pyswarms writes a log file into the working folder.
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        from pyswarms.single import GlobalBestPSO
+
+        options = {"w": 0.7298, "c1": 1.49618, "c2": 1.49618}
+        swarm = GlobalBestPSO(40, 30, options, bounds=(np.full(30, -30.0), np.full(30, 30.0)))
+        swarm.optimize(rosenbrock, iters=5000, verbose=False)
+
+
+def pymoo_nsga3():
+    from pymoo.algorithms.moo.nsga3 import NSGA3
+    from pymoo.optimize import minimize
+    from pymoo.problems import get_problem
+    from pymoo.util.ref_dirs import get_reference_directions
+
+    directions = get_reference_directions("das-dennis", 5, n_partitions=6)
+    minimize(
+        get_problem("dtlz2", n_var=14, n_obj=5), NSGA3(directions), ("n_eval", 126_000), seed=1
+    )
+
+
+def importing(module):
+    def seconds():
+        timer = "import time; t = time.process_time(); import {}; print(time.process_time() - t)"
+        command = [sys.executable, "-c", timer.format(module)]
+        return float(subprocess.run(command, capture_output=True, check=True).stdout)
+
+    return seconds
+
+
+def timed(work):
+    def seconds():
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    return seconds
+
+
+def rows():
+    plain = sk.Problem(rosenbrock, [(-30, 30)] * 30, vectorized=True)
+    numpy_pso = timed(ours("pso", plain, 200_000))
+    compiled_pso = timed(by_pygmo(pygmo.pso(gen=4999, seed=1), pygmo.rosenbrock(30), 40))
+    zdt1, dtlz2 = problems.get("zdt1"), problems.get("dtlz2", n_objectives=5)
+    return [
+        ("pso, NumPy Rosenbrock", numpy_pso, "pyswarms", timed(pyswarms_pso), 0.5, 7),
+        ("pso, NumPy Rosenbrock", numpy_pso, "pygmo pso_gen", timed(pygmo_batch_pso), 1.0, 11),
+        (
+            "pso, built-in Rosenbrock",
+            timed(ours("pso", problems.get("rosenbrock"), 200_000)),
+            *("pygmo pso", compiled_pso, 1.3, 11),
+        ),
+        (
+            "smpso, ZDT1",
+            timed(ours("smpso", zdt1, 25_000)),
+            "pygmo nspso",
+            *(timed(by_pygmo(pygmo.nspso(gen=249, seed=1), pygmo.zdt(1, 30), 100)), 0.7, 11),
+        ),
+        (
+            "nsga2, ZDT1",
+            timed(ours("nsga2", zdt1, 25_000)),
+            "pygmo nsga2",
+            *(timed(by_pygmo(pygmo.nsga2(gen=249, seed=1), pygmo.zdt(1, 30), 100)), 1.0, 11),
+        ),
+        *(
+            (f"{name}, DTLZ2", timed(ours(name, dtlz2, 126_000)), "pymoo NSGA-III")
+            + (timed(pymoo_nsga3), 0.1, 3)  # noqa: RUF005
+            for name in ("nsga3", "pso-cdls")
+        ),
+        (
+            "mpsoiw-alpha, the paper's run",
+            timed(ours("mpsoiw-alpha", problems.get("zdt1", n_variables=5), 2_025_000)),
+            *("pygmo pso", compiled_pso, 15, 5),
+        ),
+        ("import swarmkit", importing("swarmkit"), "import numpy", importing("numpy"), 2.5, 11),
+    ]
+
+
+def main():
+    print("| Work | swarmkit | Peer | Its time | Ratio | Target |\n|---|---|---|---|---|---|")
+    missed = False
+    for name, mine, peer, theirs, target, repeats in rows():
+        if not all(word in name for word in sys.argv[1:]):
+            continue
+        mine()
+        pairs = [(mine(), theirs()) for _ in range(repeats)]  # in turn, so that both feel any load
+        own, other = (statistics.median(column) for column in zip(*pairs, strict=True))
+        missed |= own / other > target
+        print(f"| {name} | {own:.3f} s | {peer} | {other:.3f} s | {own / other:.2f} | {target} |")
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
