@@ -1,0 +1,89 @@
+"""The conformance check for one part."""
+
+import copy
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from swarmkit._checks import shown
+from swarmkit.core.errors import IncompatiblePartsError
+from swarmkit.core.protocols import Observer
+from swarmkit.core.state import State
+from swarmkit.engine.description import describe
+from swarmkit.engine.tree import check_parts
+from swarmkit.parts.scalarizers import Tchebycheff
+from swarmkit.testing.expectations import arrays_in, bits, expect, no_side_effects
+from swarmkit.testing.probes import PROBES
+from swarmkit.testing.situations import situations
+
+
+def check_part(
+    part: object, role: object = None, *, n_objectives: Sequence[int] = (1, 2, 5)
+) -> None:
+    """Check that a part keeps its protocol's contract, or raise an `AssertionError` that says how not.
+
+    The part is called several times over in an ordinary swarm and in degenerate ones: one or two
+    particles, one variable, a fixed variable, all particles in one place, constant objectives,
+    infeasible and failed particles. It must give the right shapes without a numerical warning,
+    leave its inputs and itself unchanged, repeat its results from the same generator, and carry on
+    in the same way from a copy of the state, as after a resume. A situation that the part's own
+    `check` refuses is passed over.
+
+    Args:
+        part: The part.
+        role: The protocol to check, such as `VelocityRule`. By default, each that the part has the
+            methods of. `Observer` must be named.
+        n_objectives: The numbers of objectives to try. For an indicator, give the one that it takes.
+    """
+    if role is not None and role not in PROBES:
+        raise TypeError(f"role must be one of swarmkit's protocols, got {shown(role)}")
+    name = type(part).__name__
+    expect(not isinstance(part, type), f"expected a part, got the class {shown(part)} itself")
+    fitting = [r for r in PROBES if r is not Observer and isinstance(part, r)]  # type: ignore[arg-type]
+    if role is Observer and callable(part):
+        fitting.append(role)
+    expect(fitting, f"{name} has the methods of none of swarmkit's protocols")
+    expect(role in (None, *fitting), f"{name} lacks the methods of {getattr(role, '__name__', '')}")
+    pristine, tried = copy.deepcopy(part), 0
+    for count in n_objectives:
+        for scalarizer in (None, Tchebycheff()):
+            for situation, state in situations(count, scalarizer):
+                try:
+                    check_parts(part, state)
+                except IncompatiblePartsError:
+                    continue
+                tried += 1
+                under = "" if scalarizer is None else " under a scalarizer"
+                for played in fitting if role is None else [role]:
+                    with no_side_effects(f"{name}, with {situation}, {count} objective(s){under}"):
+                        _check_calls(PROBES[played], part, pristine, state, played is Observer)
+    expect(tried, f"{name} refuses every situation, with n_objectives={n_objectives}")
+
+
+def _check_calls(
+    probe: Callable[[object, State], object],
+    part: object,
+    pristine: object,
+    state: State,
+    may_remember: bool,
+) -> None:
+    state, twin = copy.deepcopy(state), copy.deepcopy(state)
+    for call in range(3):
+        inputs = arrays_in(state)
+        before = bits(inputs)
+        result = bits(arrays_in(probe(part, state)))
+        expect(bits(inputs) == before, "it writes into an array that it was given")
+        for slot, value in state.memory.items():
+            is_numeric = isinstance(value, np.ndarray) and value.dtype.kind in "fiub"
+            expect(is_numeric, f"state.memory[{slot!r}] must be an array of numbers")
+        expect(
+            may_remember or describe(part) == describe(pristine),
+            "it changes its own attributes, which a checkpoint does not hold: use state.memory",
+        )
+        twin = copy.deepcopy(twin)
+        expect(
+            bits(arrays_in(probe(copy.deepcopy(pristine), twin))) == result,
+            "the same state and generator gave another result"
+            + (", so it would not resume" if call else ""),
+        )
+        state.iteration, twin.iteration = state.iteration + 1, twin.iteration + 1

@@ -1,0 +1,258 @@
+"""For each protocol: call a part as a loop would, and check what comes back."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from swarmkit.core import protocols as roles
+from swarmkit.core.comparison import least_violating
+from swarmkit.core.leaders import Guide, Leaders
+from swarmkit.core.state import State
+from swarmkit.testing.expectations import (
+    expect,
+    expect_array,
+    expect_drawn_from,
+    expect_points,
+    expect_rows,
+)
+from swarmkit.testing.situations import evaluated
+
+# The probes hand a part only arrays of the state, so that any write to an input shows there.
+
+
+def step(part: roles.Step, state: State) -> object:
+    points = part.propose(state, state.rng)
+    expect_array("the proposed points", points, "f", None, state.n_variables)
+    if len(points) == 0:
+        return points
+    known = (state.swarm.current, state.swarm.best, state.archive, *state.kept.values())
+    found = evaluated(points.clip(state.lower, state.upper), state.n_objectives)
+    state.ideal = np.minimum(state.ideal, found.f.min(0))
+    offered = part.accept(state, found, state.rng)
+    expect_drawn_from("what accept returns", offered, found, *known)
+    for name, solutions in (("current", state.swarm.current), ("best", state.swarm.best)):
+        expect_drawn_from(f"state.swarm.{name}", solutions, found, *known)
+        expect_array("state.swarm.velocity", state.swarm.velocity, "f", *solutions.x.shape)
+    return points, offered
+
+
+def initializer(part: roles.Initializer, state: State) -> object:
+    points = part.points(state.size, state, state.rng)
+    expect_points("the points", points, None, state)
+    expect(len(points) >= state.size, f"it must give at least {state.size} points")
+    return points
+
+
+def initial_velocity(part: roles.InitialVelocity, state: State) -> object:
+    velocity = part.initial(state.swarm.current.x, state, state.rng)
+    expect_array("the velocities", velocity, "f", *state.swarm.velocity.shape)
+    return velocity
+
+
+def leader_selector(part: roles.LeaderSelector, state: State) -> object:
+    leaders, size, swarm = part.select(state, state.rng), len(state.swarm), state.swarm
+    expect(isinstance(leaders, Leaders), "select must return Leaders")
+    expect_array("the pool's positions", leaders.pool.x, "f", len(leaders.pool), state.n_variables)
+    expect_rows("rows", leaders.rows, len(leaders.pool), size)
+    gives = getattr(part, "gives", ())
+    if leaders.local is not None or Guide.LOCAL in gives:
+        expect_rows("local", leaders.local, len(leaders.pool), size)
+    if leaders.informants is not None or Guide.INFORMANTS in gives:
+        expect_rows("informants", leaders.informants, len(leaders.pool), size, None)
+    if leaders.personal is not None:
+        expect_rows("personal", leaders.personal, len(leaders.pool), size)
+    if leaders.movers is not None:
+        expect_rows("movers", leaders.movers, len(swarm), size)
+    return leaders
+
+
+def factor_sampler(part: roles.RandomFactorSampler, state: State) -> object:
+    size, variables = state.swarm.velocity.shape
+    samples = [part.sample(count, size, variables, state.rng) for count in range(6)]
+    for count, factors in enumerate(samples):
+        expect_array("the factors", factors, "f", count, size, None)
+        expect(factors.shape[2] in (1, variables), "the factors' last axis must have length d or 1")
+        expect(((factors >= 0) & (factors <= 1)).all(), "the factors must lie in [0, 1]")
+    return samples
+
+
+def velocity_rule(part: roles.VelocityRule, state: State) -> object:
+    leaders, (size, variables), results = _leaders(state), state.swarm.velocity.shape, []
+    for width in (variables, 1):
+        factors = state.rng.random((part.n_factors(leaders), size, width))
+        given = factors.copy()
+        results.append(part.velocity(state, leaders, given, state.rng))
+        expect_array("the velocities", results[-1], "f", size, variables)
+        expect(np.array_equal(given, factors), "it writes into the factors")
+    return results
+
+
+def boundary(part: roles.Boundary, state: State) -> object:
+    x, reach = state.swarm.current.x, state.width + 1
+    velocity = reach * state.rng.uniform(-3, 3, x.shape)
+    given = velocity.copy()
+    moved, kept = part.move(x, given, state)
+    expect_points("the positions", moved, len(x), state)
+    expect_array("the velocities", kept, "f", *x.shape)
+    expect(np.array_equal(given, velocity), "it writes into the velocities")
+    return moved, kept
+
+
+def relocation(part: roles.Relocation, state: State) -> object:
+    jumps, x, velocity = part.relocate(state, _leaders(state), state.rng)
+    expect_array("who jumps", jumps, "b", len(state.swarm))
+    expect_array("the positions", x, "f", *state.swarm.velocity.shape)
+    expect_array("the velocities", velocity, "f", *state.swarm.velocity.shape)
+    return jumps, x, velocity
+
+
+def personal_best(part: roles.PersonalBest, state: State) -> object:
+    replaces = part.replaces(state.swarm.current, state.swarm.best, state, state.rng)
+    expect_array("what replaces returns", replaces, "b", len(state.swarm))
+    return replaces
+
+
+def mutation(part: roles.Mutation, state: State) -> object:
+    x = part.mutate(state.swarm.current.x, state, state.rng)
+    expect_points("the mutated points", x, len(state.swarm), state)
+    return x
+
+
+def crossover(part: roles.Crossover, state: State) -> object:
+    children = part.cross(state.swarm.current.x, state.swarm.best.x, state, state.rng)
+    expect_points("the children", children, part.n_children * len(state.swarm), state)
+    return children
+
+
+def mating(part: roles.Mating, state: State) -> object:
+    a, b = part.pairs(state.size, state, state.rng)
+    expect_points("the first parents", a, None, state)
+    expect_points("the second parents", b, len(a), state)
+    return a, b
+
+
+def variation(part: roles.Variation, state: State) -> object:
+    points = part.vary(state, state.rng)
+    expect_array("the points", points, "f", None, state.n_variables)
+    return points
+
+
+def survival(part: roles.Survival, state: State) -> object:
+    candidates, results = state.swarm.current, []
+    for count in sorted({1, (len(candidates) + 1) // 2, len(candidates)}):
+        results.append(rows := part.survivors(candidates, count, state, state.rng))
+        expect_rows("the survivors", rows, len(candidates), count)
+        kept = candidates.violation[rows].min() == candidates.violation.min()
+        expect(kept, "one of the least violating candidates must survive")
+    return results
+
+
+def archive(part: roles.Archive, state: State) -> object:
+    first, second = state.swarm.best.successes(), state.swarm.current.successes()
+    members = part.update(first.take(np.arange(0)), first, state, state.rng)
+    expect_drawn_from("the members", members, first, second)
+    members = part.update(members, second, state, state.rng)
+    expect_drawn_from("the members", members, first, second)
+    expect(len(members) > 0, "it must keep at least one solution")
+    expect(not members.failed.any(), "it must keep no failed solution")
+    least = first.violation[least_violating(first)[0]]
+    expect(members.violation.min() <= least, "it must keep one of the least violating solutions")
+    return members
+
+
+def weights(part: roles.Weights, state: State) -> object:
+    vectors = part.vectors(state)
+    expect_array("the vectors", vectors, "f", None, state.n_objectives)
+    expect(len(vectors) and (vectors >= 0).all() and vectors.any(1).all(), "weights must be >= 0")
+    return vectors
+
+
+def scalarizer(part: roles.Scalarizer, state: State) -> object:
+    weights(part.weights, state)
+    f, vectors = state.swarm.current.f, part.weights.vectors(state)
+    table = part.scalarize(f, vectors[:, None], state)
+    expect_array("the values of all rows under all vectors", table, "f", len(vectors), len(f))
+    by_row = part.scalarize(f, vectors[[0] * len(f)], state)
+    expect_array("the values of each row under its own vector", by_row, "f", len(f))
+    expect(np.allclose(by_row, table[0]), "the values must not depend on how the axes broadcast")
+    return table
+
+
+def clusterer(part: roles.Clusterer, state: State) -> object:
+    points = np.unique(state.swarm.current.x, axis=0)
+    results = [part.medoids(points, count) for count in range(2, min(len(points), 5))]
+    for count, medoids in enumerate(results, 2):
+        expect_rows("the medoids", medoids, len(points), count)
+        expect(len(set(medoids.tolist())) == count, "the medoids must differ")
+    return results
+
+
+def schedule(part: roles.Schedule, state: State) -> object:
+    value, (size, variables) = part.value(state, state.rng), state.swarm.velocity.shape
+    shapes = ((size, 1), (size, variables))
+    fits = isinstance(value, float) or getattr(value, "shape", None) in shapes
+    expect(fits, f"the value must be a float or have one of the shapes {shapes}, got {value!r}")
+    expect(np.isfinite(value).all(), "the value must be finite")
+    return value
+
+
+def size_rule(part: roles.SizeRule, state: State) -> object:
+    budgets = [type(state.budget)(max_evaluations=count) for count in (1, 1000, None)]
+    sizes = [part.size(state.n_variables, state.n_objectives, budget) for budget in budgets]
+    expect(all(isinstance(size, int) and size > 0 for size in sizes), "a size must be an int >= 1")
+    return sizes
+
+
+def stop_rule(part: roles.StopRule, state: State) -> object:
+    reason = part.reason(state)
+    expect(isinstance(reason, str | None), f"the reason must be a string or None, got {reason!r}")
+    return reason
+
+
+def indicator(part: roles.Indicator, state: State) -> object:
+    value = part(state.swarm.current.f)
+    expect(isinstance(value, float) and not np.isnan(value), f"it must give a float, got {value!r}")
+    expect(isinstance(part.higher_is_better, bool), "higher_is_better must be a bool")
+    return value
+
+
+def observer(part: roles.Observer, state: State) -> object:
+    before = (state.swarm, state.archive, state.evaluations, repr(state.rng.bit_generator.state))
+    part(state)
+    after = (state.swarm, state.archive, state.evaluations, repr(state.rng.bit_generator.state))
+    expect(before == after, "an observer must leave the state and its generator as they are")
+    return None
+
+
+def _leaders(state: State) -> Leaders:
+    size = len(state.swarm)
+    rows = state.rng.integers(size, size=(5, size))
+    return Leaders(state.swarm.best, rows[0], local=rows[1], informants=rows[2:].T.copy())
+
+
+PROBES: dict[object, Callable[[Any, State], object]] = {
+    roles.Step: step,
+    roles.Initializer: initializer,
+    roles.InitialVelocity: initial_velocity,
+    roles.LeaderSelector: leader_selector,
+    roles.RandomFactorSampler: factor_sampler,
+    roles.VelocityRule: velocity_rule,
+    roles.Boundary: boundary,
+    roles.Relocation: relocation,
+    roles.PersonalBest: personal_best,
+    roles.Mutation: mutation,
+    roles.Crossover: crossover,
+    roles.Mating: mating,
+    roles.Variation: variation,
+    roles.Survival: survival,
+    roles.Archive: archive,
+    roles.Weights: weights,
+    roles.Scalarizer: scalarizer,
+    roles.Clusterer: clusterer,
+    roles.Schedule: schedule,
+    roles.SizeRule: size_rule,
+    roles.StopRule: stop_rule,
+    roles.Indicator: indicator,
+    roles.Observer: observer,
+}

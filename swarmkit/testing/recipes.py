@@ -1,0 +1,169 @@
+"""The conformance check for a whole loop."""
+
+import copy
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+from attrs import define
+
+from swarmkit._checks import check_instance
+from swarmkit.core.errors import IncompatiblePartsError
+from swarmkit.core.problem import Problem
+from swarmkit.core.state import State
+from swarmkit.engine.loop import SwarmLoop
+from swarmkit.engine.result import Result
+from swarmkit.numerics.arrays import Floats
+from swarmkit.testing.expectations import arrays_in, bits, expect, no_side_effects
+from swarmkit.testing.situations import bowls
+
+_BOX = np.array([(-2.0, 3.0), (-1.0, 1.0), (0.0, 2.0), (-3.0, 1.5)])
+
+
+def check_recipe(
+    loop: SwarmLoop, *, n_objectives: Sequence[int] = (1, 2), evaluations: int = 1700
+) -> None:
+    """Check what every recipe promises, or raise an `AssertionError` that says what is broken.
+
+    The same seed gives the same bits, also by ask and tell and across a save and resume. The
+    objective sees exactly the budget, all inside the box. The front is non-dominated, distinct and
+    truly evaluated. Failures, constraints, starting points, fixed variables and constant objectives
+    are handled, with no numerical warning and no use of global randomness.
+
+    Args:
+        loop: The recipe.
+        n_objectives: The numbers of objectives to try; any that the loop refuses is passed over.
+        evaluations: The budget of each run, beyond the launch.
+    """
+    check_instance("loop", loop, SwarmLoop)
+    tried = 0
+    for count in n_objectives:
+        try:
+            launch = len(loop.start(Problem(None, _BOX, n_objectives=count), seed=0).ask())
+        except IncompatiblePartsError:
+            continue
+        tried += 1
+        trial = _Trial(loop, count, min(launch, 2000) + evaluations)
+        for situation, check in _CHECKS.items():
+            with no_side_effects(f"{situation}, with {count} objective(s)"):
+                check(trial)
+    expect(tried, f"the loop refuses every problem, with n_objectives={n_objectives}")
+
+
+@define
+class _Trial:
+    loop: SwarmLoop
+    n_objectives: int
+    budget: int
+
+    def objective(self, x: Floats) -> Floats:
+        return bowls(x, self.n_objectives)
+
+    def run(
+        self,
+        objective: Callable[[Floats], Floats],
+        box: Floats = _BOX,
+        *,
+        budget: int | None = None,
+        inequality: Callable[[Floats], Floats] | None = None,
+        x0: Floats | None = None,
+    ) -> tuple[Result[Floats], Floats]:
+        """A run, checked for what always holds, and the points that the objective saw."""
+        budget, batches, watch = budget or self.budget, [], _Watch()
+
+        def watched(x: Floats) -> Floats:
+            batches.append(x.copy())
+            return objective(x)
+
+        problem = Problem(
+            watched, box, n_objectives=self.n_objectives, vectorized=True, inequality=inequality
+        )
+        result = self.loop.run(problem, max_evaluations=budget, seed=1, x0=x0, observers=[watch])
+        seen, front = np.concatenate(batches), result.front
+        expect(len(seen) == result.evaluations == budget, f"it spent {len(seen)} of {budget}")
+        expect(((seen >= box[:, 0]) & (seen <= box[:, 1])).all(), "a point left the box")
+        evaluated = {row.tobytes() for row in seen}
+        expect(all(x.tobytes() in evaluated for x in front.x), "it returns an unevaluated point")
+        expect(np.array_equal(objective(front.x), front.f), "the points do not give the values")
+        covers = (front.f[:, None] <= front.f).all(2)
+        expect(covers.sum() == len(front), "the front holds a dominated point or a duplicate")
+        return result, seen
+
+
+class _Watch:
+    """Notices a write into an array that was in the state."""
+
+    def __init__(self) -> None:
+        self._arrays: list[Floats] = []
+        self._bits: list[bytes] = []
+
+    def __call__(self, state: State) -> None:
+        expect(bits(self._arrays) == self._bits, "a part writes into an array of the state")
+        self._arrays = arrays_in(state)
+        self._bits = bits(self._arrays)
+
+
+def _same_bits(trial: _Trial) -> None:
+    pristine = copy.deepcopy(trial.loop)
+    result, seen = trial.run(trial.objective)
+    expect(len(result.front), "it found nothing")
+    expect(np.array_equal(trial.run(trial.objective)[1], seen), "the same seed gave other points")
+    problem = Problem(None, _BOX, n_objectives=trial.n_objectives)
+    run, batches = pristine.start(problem, max_evaluations=trial.budget, seed=1), []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "run.npz")
+        while not run.done:
+            batches.append(run.ask())
+            if len(batches) < 8 or len(batches) % 9 == 0:
+                run.save(path)
+                run = copy.deepcopy(trial.loop).resume(path, problem)
+            run.tell(trial.objective(batches[-1]))
+    same = np.array_equal(np.concatenate(batches), seen)
+    expect(same and np.array_equal(run.result().front.x, result.front.x), "a resumed run differs")
+
+
+def _small_budgets(trial: _Trial) -> None:
+    for budget in (1, 7, 331):
+        expect(len(trial.run(trial.objective, budget=budget)[0].front), "it found nothing")
+
+
+def _failures(trial: _Trial) -> None:
+    def failing(x: Floats) -> Floats:
+        return np.where(x[:, :1] < -1 / 3, np.nan, trial.objective(x))
+
+    result, seen = trial.run(failing)
+    expect(result.failures == (seen[:, 0] < -1 / 3).sum(), "the failures are miscounted")
+    expect(len(result.front), "it found nothing")
+
+
+def _constraints(trial: _Trial) -> None:
+    def outside(x: Floats) -> Floats:
+        return np.abs(x[:, 1:3] - [-0.5, 1.5]) - 0.4
+
+    result, _ = trial.run(trial.objective, inequality=outside)
+    expect(result.feasible and (outside(result.front.x) <= 0).all(), "the result is infeasible")
+
+
+def _starting_points(trial: _Trial) -> None:
+    start = np.array([[0.8, 0.5, 0.05, -0.05]])
+    result, seen = trial.run(trial.objective, x0=start, budget=400)
+    expect(np.array_equal(seen[:1], start), "the starting point was not evaluated")
+    f, front = trial.objective(start), result.front.f
+    expect(not ((f <= front).all(1) & (f < front).any(1)).any(), "the start beats the result")
+
+
+def _degenerate(trial: _Trial) -> None:
+    fixed, constant = np.array([(-2.0, 3.0), (0.5, 0.5)]), np.ones(trial.n_objectives)
+    expect(len(trial.run(trial.objective, fixed)[0].front), "it found nothing")
+    expect(len(trial.run(lambda x: constant + 0 * x[:, :1])[0].front), "it found nothing")
+
+
+_CHECKS = {
+    "Repeating and resuming a run": _same_bits,
+    "Budgets smaller than the swarm": _small_budgets,
+    "An objective that is NaN on a third of the box": _failures,
+    "Constraints": _constraints,
+    "A starting point": _starting_points,
+    "A fixed variable, and constant objectives": _degenerate,
+}
