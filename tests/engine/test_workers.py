@@ -1,0 +1,177 @@
+import os
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import psutil
+import pytest
+
+import swarmkit as sk
+from swarmkit import recipes
+
+BOX = [(-1, 1)] * 2
+SMALL = {"recipe": recipes.pso(size=8), "max_evaluations": 36, "seed": 1}
+STARTS = [[0.11, 0.0], [0.22, 0.0], [0.33, 0.0]]
+
+
+def gone(pid):
+    try:
+        psutil.Process(pid).wait(10)
+    except psutil.NoSuchProcess:
+        pass
+    except psutil.TimeoutExpired:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def test_workers_run_a_lambda_elsewhere_with_the_same_bits():
+    shift = np.array([0.3, -0.2])
+    objective = lambda x: sk.Evaluation(((x - shift) ** 2).sum(), extras=os.getpid())  # noqa: E731
+    parallel, serial = (
+        sk.minimize(objective, BOX, workers=2, **SMALL),
+        sk.minimize(objective, BOX, **SMALL),
+    )
+    assert parallel.x.tolist() == serial.x.tolist()
+    assert parallel.extras != serial.extras == os.getpid()
+    assert gone(parallel.extras)
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import swarmkit as sk\n"
+        "def f(x): return (x**2).sum(1)\n"
+        "print(sk.minimize(f, [(0, 1)], vectorized=True, workers=2, max_evaluations=90).evaluations)"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
+    assert (done.stdout, done.stderr) == ("90\n", "")
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_worker_that_dies_costs_only_its_own_point(vectorized):
+    def objective(x):
+        if (x[..., 0] == 0.22).any():
+            os._exit(1)
+        return (x**2).sum(-1)
+
+    def marked(x):
+        return np.nan if x[0] == 0.22 else (x**2).sum()
+
+    result = sk.minimize(objective, BOX, vectorized=vectorized, workers=2, x0=STARTS, **SMALL)
+    assert (result.evaluations, result.failures, result.last_error) == (36, 1, "a worker died")
+    assert result.fun == sk.minimize(marked, BOX, x0=STARTS, **SMALL).fun
+
+
+def test_the_time_limit_kills_the_evaluation_and_the_program_that_it_started(tmp_path):
+    def objective(x):
+        if x[0] == 0.22:
+            program = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(60)"])
+            (tmp_path / "pid").write_text(str(program.pid))
+            program.wait()
+        return (x**2).sum()
+
+    result = sk.minimize(objective, BOX, timeout=2, x0=STARTS, **SMALL)
+    assert (result.evaluations, result.failures) == (36, 1)
+    assert "time limit of 2 s" in result.message
+    assert gone(int((tmp_path / "pid").read_text()))
+
+
+def test_an_error_in_a_worker_names_the_point_and_keeps_what_was_under_way(tmp_path):
+    class OddError(Exception):
+        def __init__(self, code, text):  # pickle cannot rebuild such an exception
+            super().__init__(f"{code} {text}")
+
+    def objective(x):
+        if x[0] == 0.22:
+            raise OddError(7, "no mesh")
+        (tmp_path / str(x[0])).touch()
+        time.sleep(0.2)
+        return (x**2).sum()
+
+    with pytest.raises(sk.EvaluationError, match=r"7 no mesh.*\[0.22, 0.0\]") as caught:
+        sk.minimize(objective, BOX, workers=2, x0=STARTS, **SMALL)
+    assert "in objective" in caught.value.__cause__.__notes__[0]
+    assert caught.value.result.evaluations == len(list(tmp_path.iterdir())) >= 1
+
+
+def test_retries_and_failures_on_an_executor():
+    lock, tried = threading.Lock(), set()
+
+    def flaky(x):
+        with lock:  # not picklable, and threads need not pickle it
+            first = x.tobytes() not in tried
+            tried.add(x.tobytes())
+        if first or x[0] == 0.22:
+            raise OSError
+        return (x**2).sum()
+
+    with ThreadPoolExecutor(2) as threads:
+        options = {"executor": threads, "retries": 1, "on_error": "fail", "x0": STARTS}
+        assert sk.minimize(flaky, BOX, **options, **SMALL).failures == 1
+        assert threads.submit(int).result() == 0
+        with pytest.raises(ValueError, match="timeout=1 needs workers="):
+            sk.minimize(flaky, BOX, executor=threads, timeout=1)
+        with pytest.raises(ValueError, match="workers or executor, not both"):
+            sk.minimize(flaky, BOX, executor=threads, workers=2)
+    with pytest.raises(TypeError, match="must be picklable"):
+        sk.minimize(flaky, BOX, workers=2)
+
+
+def test_a_broken_executor_stops_the_run_and_keeps_the_result():
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:  # noqa: SIM117
+        with pytest.raises(sk.EvaluationError, match="BrokenProcessPool") as caught:
+            sk.minimize(
+                lambda x: os._exit(1) if x[0] == 0.33 else x[0],
+                BOX,
+                executor=pool,
+                x0=STARTS,
+                **SMALL,
+            )
+    assert (caught.value.result.evaluations, caught.value.result.fun) == (2, 0.11)
+
+
+@pytest.fixture(scope="module")
+def client():
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as c,
+    ):
+        yield c
+
+
+@pytest.mark.parametrize("name", ["nsga2", "pso-cdls", "mpsoiw-alpha"])
+def test_dask_gives_the_same_bits(client, name):
+    loop, problem = recipes.get(name, size=10), sk.problems.get("fon")
+    on_dask = loop.run(problem, executor=client.get_executor(), max_evaluations=150, seed=1)
+    serial = loop.run(problem, max_evaluations=150, seed=1)
+    np.testing.assert_array_equal(on_dask.front.x, serial.front.x)
+
+
+def test_dask_gets_the_data_once_and_survives_a_killed_worker(client, tmp_path):
+    class Data:
+        def __getstate__(self):
+            with (tmp_path / "pickled").open("a") as log:
+                log.write("x")
+            return {}
+
+    data = Data()
+
+    def objective(x, kill=True):
+        assert data is not None
+        if kill and x[0] == 0.33 and not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            psutil.Process().kill()
+        return (x**2).sum()
+
+    result = sk.minimize(objective, BOX, executor=client, x0=STARTS, **SMALL)
+    assert (tmp_path / "killed").exists()
+    assert (tmp_path / "pickled").read_text() == "x"
+    assert (result.evaluations, result.failures) == (36, 0)
+    assert result.fun == sk.minimize(lambda x: objective(x, False), BOX, x0=STARTS, **SMALL).fun
