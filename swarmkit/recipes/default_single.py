@@ -1,16 +1,38 @@
 """swarmkit's own recipe for one objective."""
 
+from swarmkit.core.protocols import SizeRule
 from swarmkit.engine.loop import SwarmLoop
-from swarmkit.recipes.classic import pso
+from swarmkit.parts.archives.simple import BestArchive
+from swarmkit.parts.boundaries import Clip
+from swarmkit.parts.budget_size import BudgetSize
+from swarmkit.parts.leaders.neighbourhoods import RandomInformants
+from swarmkit.parts.personal_best import KeepBetter
+from swarmkit.parts.steps.covariance_search import CovarianceSearch
+from swarmkit.parts.steps.flight import Flight
+from swarmkit.parts.steps.launch import Launch
+from swarmkit.parts.steps.renewal import RestartWhenLevel, Shrink
+from swarmkit.parts.steps.sharing import ShareByGain
+from swarmkit.parts.velocity.differential import Differential
 
 
-def default_single(*, size: int = 40) -> SwarmLoop:
-    """What `minimize` runs for one objective.
+def default_single(*, size: int | SizeRule = BudgetSize()) -> SwarmLoop:
+    """What `minimize` runs for one objective: a self-adapting swarm and a covariance search.
 
-    Source: swarmkit's own.
+    Source: swarmkit's own, with ideas from JADE (Zhang and Sanderson 2009), L-SHADE (Tanabe and
+    Fukunaga 2014) and CMA-ES (Hansen 2016).
 
-    Suits: one objective.
+    Suits: one objective of unknown character, with or without constraints. The swarm copes with
+    many optima and with plateaus, the search with narrow valleys, and the one that is gaining gets
+    the evaluations.
 
-    Readings: none.
+    Readings: `size` is the swarm's size at the launch. An iteration is one batch, of either the
+    flight or the search.
     """
-    return pso(size=size)
+    flight = Flight(
+        leaders=RandomInformants(4),
+        velocity=Differential(),
+        boundary=Clip(),
+        personal_best=KeepBetter(ties=1.0),  # so that particles drift across plateaus
+    )
+    steps = [Shrink(to=10), RestartWhenLevel(), ShareByGain([flight, CovarianceSearch()])]
+    return SwarmLoop(size=size, launch=Launch(), steps=steps, archive=BestArchive())

@@ -1,0 +1,40 @@
+"""Map all of space smoothly into a box, so that a search need not know of its sides.
+
+The map is the identity except within a margin of each side, where it is a parabola whose vertex
+lies on the side. Beyond that it repeats as in a mirror. An optimum on a side so becomes a smooth
+minimum. The idea is that of pycma's `BoxConstraintsLinQuadTransformation`.
+"""
+
+import numpy as np
+
+from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.kernel import kernel
+
+_MARGIN = 0.02
+"""As a share of the box's width."""
+
+
+@kernel
+def folded(points: Floats, lower: Floats, upper: Floats) -> Floats:
+    """The rows of `points`, mapped into a box whose sides all have a positive length."""
+    inside = np.empty(points.shape)
+    for i in range(len(points)):
+        for j in range(len(lower)):
+            x, width = points[i, j], upper[j] - lower[j]
+            if not lower[j] + _MARGIN * width <= x <= upper[j] - _MARGIN * width:
+                span = 1 + 2 * _MARGIN  # from one vertex to the other
+                t = abs((x - lower[j]) / width + _MARGIN) % (2 * span)
+                t = min(t, 2 * span - t)
+                near = min(t, span - t)
+                depth = near * near / (4 * _MARGIN) if near < 2 * _MARGIN else near - _MARGIN
+                x = lower[j] + depth * width if near == t else upper[j] - depth * width
+            inside[i, j] = x
+    return inside
+
+
+def unfolded(point: Floats, lower: Floats, upper: Floats) -> Floats:
+    """The nearest point that `folded` maps to this one."""
+    width = upper - lower
+    low, high = (point - lower) / width, (upper - point) / width
+    beyond = width * (_MARGIN - np.sqrt(4 * _MARGIN * np.minimum(low, high).clip(0, _MARGIN)))
+    return np.where(low < _MARGIN, lower - beyond, np.where(high < _MARGIN, upper + beyond, point))

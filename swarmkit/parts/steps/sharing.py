@@ -1,0 +1,82 @@
+"""Steps that compete for the budget."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.errors import IncompatiblePartsError
+from swarmkit.core.protocols import Step
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.engine.tree import walk
+from swarmkit.numerics.arrays import Floats
+from swarmkit.parts.ranking import best_standing, check_one_order, clearly_better
+
+_ACCOUNTS, _TURN = "share.accounts", "share.turn"
+
+
+def _as_rivals(rivals: Iterable[Step]) -> tuple[Step, ...]:
+    if not isinstance(rivals, Iterable) or not (listed := tuple(rivals)):
+        raise ValueError(f"ShareByGain: rivals must be a list of steps, got {checks.shown(rivals)}")
+    for index, rival in enumerate(listed):
+        checks.check_instance(f"ShareByGain: rivals[{index}]", rival, Step)
+    return listed
+
+
+@frozen
+class ShareByGain:
+    """Run one of several steps in each iteration, and most often the one that is gaining.
+
+    A step's record is the fading share of its batches that improved on the archive's best. The
+    evaluations are shared in proportion to `floor` + record: evenly while no step gains, and
+    almost all to one that gains alone. Only comparisons count, not the size of a gain.
+
+    Attributes:
+        rivals: The steps. The first goes first. None may hold a `ShareByGain` of its own.
+        floor: The claim of a step that never gains. A large one makes the shares even.
+        fading: The weight of the latest batch in a record.
+    """
+
+    rivals: tuple[Step, ...] = field(converter=_as_rivals)
+    floor: float = field(default=0.02, kw_only=True, validator=checks.positive)
+    fading: float = field(default=0.1, kw_only=True, validator=checks.number(0, 1, above=True))
+
+    def check(self, state: State) -> None:
+        check_one_order(self, state)
+        if any(isinstance(part, ShareByGain) for part in walk(self.rivals)):
+            raise IncompatiblePartsError(
+                "a ShareByGain cannot hold another ShareByGain: list all the rivals in one"
+            )
+
+    def propose(self, state: State, rng: Generator) -> Floats:
+        debts, records = self._accounts(state)
+        for turn in sorted(range(len(debts)), key=debts.__getitem__):
+            points = self.rivals[turn].propose(state, rng)
+            if len(points):
+                break
+        # A step with nothing to propose saves up no claim.
+        debts = [max(debt - debts[turn], 0.0) for debt in debts]
+        state.memory[_ACCOUNTS] = np.array((debts, records))
+        state.memory[_TURN] = np.array([turn], dtype=np.float64)
+        return points
+
+    def accept(self, state: State, solutions: Solutions, rng: Generator) -> Solutions:
+        turn, (debts, records) = int(state.memory[_TURN].item()), self._accounts(state)
+        gained = clearly_better(
+            best_standing(solutions, state), best_standing(state.archive, state)
+        )
+        records[turn] += self.fading * (gained - records[turn])
+        debts[turn] += len(solutions) / (self.floor + records[turn])
+        state.memory[_ACCOUNTS] = np.array((debts, records))
+        return self.rivals[turn].accept(state, solutions, rng)
+
+    def _accounts(self, state: State) -> list[list[float]]:
+        """For each step, the evaluations it has had, each divided by its claim; and its record."""
+        accounts = state.memory.get(_ACCOUNTS)
+        listed: list[list[float]] = (
+            np.zeros((2, len(self.rivals))) if accounts is None else accounts
+        ).tolist()
+        return listed
