@@ -42,8 +42,8 @@ _BOOKKEEPING = ("_abc_impl", "_is_protocol", "_is_runtime_protocol")
 def fingerprint(root: object) -> str:
     """Follow fields, closures, defaults, methods and the globals that they name.
 
-    Comments, docstrings and line numbers do not count. Of an installed library, the version and
-    the defining file count. What a function reads from a file or a service cannot be seen.
+    Comments, docstrings and line numbers do not count. Of a large installed library, only the
+    version and the defining file do. What a function reads from a file cannot be seen.
     """
     digest, queue = hashlib.sha256(), deque([root])
     seen: dict[int, tuple[int, object]] = {}  # it keeps each object alive, so that ids stay unique

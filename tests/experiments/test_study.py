@@ -186,6 +186,8 @@ def test_dask_runs_and_scores(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(scoreboard, "_PATIENCE", 0)
     options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1"}
+    # Even without a dashboard the scheduler serves HTTP, by default on a port that may be taken.
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
         distributed.LocalCluster(**options, dashboard_address=None) as cluster,
         distributed.Client(cluster) as client,
