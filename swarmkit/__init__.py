@@ -56,6 +56,7 @@ from swarmkit.parts.archives.clusters import PamArchive
 from swarmkit.parts.archives.recording import RecordLeaders, RecordPersonalBests
 from swarmkit.parts.archives.simple import BestArchive, ParetoArchive, SwarmArchive
 from swarmkit.parts.boundaries import Bounce, Clip, Mirror, Revert
+from swarmkit.parts.budget_size import BudgetSize
 from swarmkit.parts.clusterers import CompiledPam, KMedoidsPam
 from swarmkit.parts.factors import CorrelatedFactors, IndependentFactors
 from swarmkit.parts.initial_velocity import PositionAsVelocity, RandomVelocity, ZeroVelocity
@@ -76,6 +77,7 @@ from swarmkit.parts.leaders.members import (
     RandomMember,
     TopFraction,
 )
+from swarmkit.parts.leaders.nearby import NearbyMembers
 from swarmkit.parts.leaders.neighbourhoods import (
     GlobalBest,
     RandomInformants,
@@ -89,15 +91,20 @@ from swarmkit.parts.scalarizers import Pbi, Tchebycheff, WeightedSum
 from swarmkit.parts.schedules import Linear, RandomBetween
 from swarmkit.parts.sizes import LatticeSize, PerObjectiveSize, SideBySideSize
 from swarmkit.parts.steps.breeding import Breeding
+from swarmkit.parts.steps.covariance_search import CovarianceSearch
 from swarmkit.parts.steps.every import Every
 from swarmkit.parts.steps.flight import Flight
 from swarmkit.parts.steps.launch import Launch, Refill, Restart
 from swarmkit.parts.steps.line_searches import LineSearches
 from swarmkit.parts.steps.local_search import LocalSearch
+from swarmkit.parts.steps.renewal import RestartWhenLevel, Shrink
+from swarmkit.parts.steps.sharing import ShareByGain
+from swarmkit.parts.steps.teams import Teams
 from swarmkit.parts.survival.angles import AxisClusterSurvival, WidestAngleSurvival
 from swarmkit.parts.survival.directions import DirectionSlotSurvival, NicheSurvival
 from swarmkit.parts.survival.fronts import CrowdingSurvival, FrontSurvival, NearestNeighbourSurvival
 from swarmkit.parts.survival.regions import AngularRegionSurvival, SpaceDivisionSurvival
+from swarmkit.parts.survival.volume import HypervolumeSurvival
 from swarmkit.parts.survival.weighted import WeightedSurvival
 from swarmkit.parts.variation.archive_pairs import ClonePairs, ElitePairs, SmallestClusterPairs
 from swarmkit.parts.variation.crossovers import SimulatedBinaryCrossover, UniformDesignCrossover
@@ -118,6 +125,8 @@ from swarmkit.parts.variation.swarm_pairs import (
 )
 from swarmkit.parts.variation.variations import Mutants, Recombination
 from swarmkit.parts.velocity.classic import Constriction, DistanceWeighted, Inertia
+from swarmkit.parts.velocity.difference import InformantDifference
+from swarmkit.parts.velocity.differential import Differential
 from swarmkit.parts.velocity.directed import Differential, SignedComparison, SignedProjection
 from swarmkit.parts.velocity.informed import FullyInformed
 from swarmkit.parts.velocity.wrappers import BestToLeader, RedrawZero, SpeedLimit
@@ -149,6 +158,7 @@ __all__ = [
     "Boundary",
     "Breeding",
     "Budget",
+    "BudgetSize",
     "Categorical",
     "ChampionPairs",
     "Checked",
@@ -160,11 +170,13 @@ __all__ = [
     "Constriction",
     "ConvergenceDiversity",
     "CorrelatedFactors",
+    "CovarianceSearch",
     "Crossover",
     "CrowdingArchive",
     "CrowdingSurvival",
     "CrowdingTournament",
     "CyclingWeights",
+    "Differential",
     "Differential",
     "DifferentialJump",
     "DirectionPools",
@@ -187,10 +199,12 @@ __all__ = [
     "GridRoulette",
     "Guide",
     "History",
+    "HypervolumeSurvival",
     "IncompatiblePartsError",
     "IndependentFactors",
     "Indicator",
     "Inertia",
+    "InformantDifference",
     "InitialVelocity",
     "Initializer",
     "Integer",
@@ -213,6 +227,7 @@ __all__ = [
     "Mutants",
     "Mutation",
     "MutationInTurn",
+    "NearbyMembers",
     "NearestCluster",
     "NearestNeighbourSurvival",
     "NeighbourAggregate",
@@ -244,6 +259,7 @@ __all__ = [
     "Refill",
     "Relocation",
     "Restart",
+    "RestartWhenLevel",
     "Result",
     "Revert",
     "Ring",
@@ -251,6 +267,8 @@ __all__ = [
     "Scalarizer",
     "ScalingMutation",
     "Schedule",
+    "ShareByGain",
+    "Shrink",
     "SideBySideSize",
     "SignedComparison",
     "SignedProjection",
@@ -273,6 +291,7 @@ __all__ = [
     "SwarmArchive",
     "SwarmLoop",
     "Tchebycheff",
+    "Teams",
     "TopFraction",
     "TournamentPairs",
     "TruncatedArchive",

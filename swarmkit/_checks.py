@@ -19,7 +19,7 @@ class Named(Protocol):
     def name(self) -> str: ...
 
 
-Validator: TypeAlias = Callable[[object, Named, object], None]
+Validator: TypeAlias = Callable[..., None]
 
 
 def shown(value: object) -> str:

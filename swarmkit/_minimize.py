@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, cast
 
 from swarmkit import recipes
 from swarmkit._checks import check_instance, shown
-from swarmkit.adapters.foreign import as_problem
 from swarmkit.core.constraints import ScipyConstraint
+from swarmkit.core.foreign import as_problem
 from swarmkit.core.problem import Point, Points, Problem
 from swarmkit.core.protocols import Observer, StopRule
 from swarmkit.core.simulator import Numbers, Output
@@ -61,7 +61,7 @@ def minimize(
     runs. The keywords from `n_objectives` to `rescale` are those of `Problem`, from
     `max_evaluations` to `observers` those of `SwarmLoop.start`, and the rest those of `Run.finish`.
     """
-    statement = {
+    statement: dict[str, object] = {
         "bounds": bounds,
         "n_objectives": n_objectives,
         "vectorized": vectorized,

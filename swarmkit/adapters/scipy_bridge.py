@@ -10,6 +10,7 @@ import numpy as np
 from attrs import define, frozen
 
 from swarmkit._checks import check_number, shown, unknown_name
+from swarmkit._minimize import minimize
 from swarmkit.core.constraints import ScipyConstraint, WithArguments
 from swarmkit.core.problem import Problem
 from swarmkit.core.protocols import StopRule
@@ -71,9 +72,6 @@ def scipy_method(
         and `status`: 0 for success, 1 if the run ended short of `tol` or was interrupted, 2 if
         nothing feasible was found, and 99 if the callback stopped it.
     """
-    # Imported here because `minimize` uses this package to adapt problems.
-    from swarmkit._minimize import minimize
-
     for name in sorted(others.keys() - {"jac", "hess", "hessp"}):
         raise unknown_name("option", name, _OPTIONS)
     if max_evaluations is not None and maxfev is not None:

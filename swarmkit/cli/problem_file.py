@@ -6,7 +6,7 @@ import traceback
 from pathlib import Path
 
 from swarmkit._checks import shown
-from swarmkit.adapters.foreign import as_problem
+from swarmkit.core.foreign import as_problem
 from swarmkit.core.problem import Problem
 
 

@@ -148,15 +148,17 @@ def _summary(result: Result[object], problem: Problem[object]) -> list[str]:
 
 
 def _plot(result: Result[object], problem: Problem[object], history: History, path: Path) -> None:
+    from matplotlib.figure import Figure
+
     from swarmkit import plots
 
+    figure, projection = Figure(), "3d" if problem.n_objectives == 3 else None
     if problem.n_objectives > 1:
-        known = isinstance(problem, problems.Benchmark) and problem.has_front
-        axes = plots.front(result, true_front=problem.front(500) if known else None)
+        plots.front(result, true_front=problem, ax=figure.add_subplot(projection=projection))
     elif len(history):
-        axes = plots.convergence(history)
+        plots.convergence(history, ax=figure.add_subplot())
     else:
         print("Nothing to plot: the checkpoint's run had already finished")
         return
-    axes.figure.savefig(path, dpi=150, bbox_inches="tight")
+    figure.savefig(path, dpi=150, bbox_inches="tight")
     print(f"Wrote {path}")

@@ -23,10 +23,10 @@ def compare(a: Solutions, b: Solutions, state: State) -> Ints:
 
 
 def best_of(solutions: Solutions, state: State, count: int) -> Ints:
-    """For each of `count` particles, the row of `solutions` that is best as that particle judges."""
+    """For each of `count` particles, the row of `solutions` that it judges best."""
     if state.scalarizer is not None:
         best = best_per_vector(solutions, state.scalarizer, state)
-        return best[np.arange(count) * len(best) // count]
+        return best.take(np.arange(count) * len(best) // count)
     rows = np.empty(count, np.int64)
     rows.fill(dominance.best_row(_criterion(solutions), solutions.violation, np.inf, np.inf))
     return rows
@@ -44,7 +44,8 @@ def best_among(solutions: Solutions, groups: Ints, state: State) -> Ints:
         vectors = own_vectors(state.scalarizer, len(groups), state)[:, None]
         score = state.scalarizer.scalarize(solutions.f.take(groups, 0), vectors, state)
     best = dominance.best_in_rows(np.ascontiguousarray(score), solutions.violation.take(groups))
-    return groups[np.arange(len(groups)), best]
+    rows: Ints = groups[np.arange(len(groups)), best]
+    return rows
 
 
 def best_per_vector(solutions: Solutions, scalarizer: Scalarizer, state: State) -> Ints:
@@ -56,14 +57,15 @@ def best_per_vector(solutions: Solutions, scalarizer: Scalarizer, state: State) 
 
 
 def best_first(solutions: Solutions, score: Floats) -> Ints:
-    """The rows in order of violation, then of a score of the caller's own; ties keep their order."""
+    """The rows in order of violation, then of the caller's own score; ties keep their order."""
     order: Ints = np.lexsort((score, solutions.violation))
     return order
 
 
 def least_violating(solutions: Solutions) -> Ints:
     """The feasible rows or, if there is none, those with the smallest violation."""
-    return (solutions.violation == solutions.violation.min(initial=np.inf)).nonzero()[0]
+    rows: Ints = (solutions.violation == solutions.violation.min(initial=np.inf)).nonzero()[0]
+    return rows
 
 
 def nondominated(solutions: Solutions) -> Ints:

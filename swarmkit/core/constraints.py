@@ -47,23 +47,27 @@ class Constraint:
 
 def from_functions(name: str, given: object, limits: Limits, vectorized: bool) -> list[Constraint]:
     """Read `inequality=` or `equality=`: None, a function, or a list of functions."""
-    functions = [] if given is None else given if isinstance(given, list | tuple) else [given]
-    for function in functions:
+    constraints = []
+    for function in _listed(given):
         if not callable(function):
             raise TypeError(
                 f"{name} must be a function or a list of functions, got {shown(function)}; "
                 "scipy's constraint objects go in constraints="
             )
-    return [Constraint(name, function, limits, vectorized) for function in functions]
+        constraints.append(Constraint(name, function, limits, vectorized))
+    return constraints
 
 
 def from_scipy(given: object, space: Box, tolerance: float) -> list[Constraint]:
     """Read `constraints=`: what `scipy.optimize.minimize` takes, with scipy's own signs."""
-    listed = [] if given is None else given if isinstance(given, list | tuple) else [given]
     return [
         _from_scipy(f"constraints[{index}]", constraint, space, tolerance)
-        for index, constraint in enumerate(listed)
+        for index, constraint in enumerate(_listed(given))
     ]
+
+
+def _listed(given: object) -> Sequence[object]:
+    return [] if given is None else given if isinstance(given, list | tuple) else [given]
 
 
 def _from_scipy(name: str, given: object, space: Box, tolerance: float) -> Constraint:

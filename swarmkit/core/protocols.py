@@ -35,7 +35,7 @@ class Initializer(Protocol):
     """Where the swarm starts."""
 
     def points(self, count: int, state: State, rng: Generator, /) -> Floats:
-        """At least `count` points in the box. If more, the launch chooses once they are evaluated."""
+        """At least `count` points in the box. If more, the launch picks after evaluating."""
 
 
 @runtime_checkable
@@ -59,7 +59,7 @@ class RandomFactorSampler(Protocol):
     """The r's of the velocity rule."""
 
     def sample(self, count: int, n_particles: int, n_variables: int, rng: Generator, /) -> Floats:
-        """Factors in [0, 1], (count, n, d), or (count, n, 1) if a particle's variables share one."""
+        """Factors in [0, 1], (count, n, d), or (count, n, 1) for one per particle."""
 
 
 @runtime_checkable

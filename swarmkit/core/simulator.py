@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
-from typing import TypeAlias, cast
+from typing import SupportsFloat, TypeAlias, cast
 
 import numpy as np
 from attrs import field, frozen
@@ -14,9 +14,7 @@ from swarmkit.core.solutions import Solutions
 from swarmkit.core.space import Box
 from swarmkit.numerics.arrays import Floats, Objects
 
-Numbers: TypeAlias = (
-    float | np.floating | Floats | Sequence[float | np.floating | Floats | Sequence[float]]
-)
+Numbers: TypeAlias = SupportsFloat | Floats | Sequence[SupportsFloat | Sequence[SupportsFloat]]
 _FLOAT = np.dtype(np.float64)
 
 
@@ -107,7 +105,8 @@ class Simulator:
         violation, extras = 0.0, None
         if isinstance(output, Evaluation):
             violation = float(self._returned_violation(output, None)[0])
-            output, extras = output.f, _detached(output.extras)
+            extras = _detached(output.extras)
+            output = output.f
         f = _as_array("the objective", output).ravel()
         if f.size == 1 and not np.isfinite(f[0]):  # one NaN may speak for all objectives
             f = np.full(self.n_objectives, f[0])
@@ -161,7 +160,9 @@ def _as_array(name: str, output: object) -> Floats:
     if type(output) is np.ndarray and output.dtype is _FLOAT:
         return output.copy()
     try:
-        values = np.ma.filled(output, np.nan) if np.ma.isMaskedArray(output) else np.asarray(output)
+        values = np.asarray(output)
+        if isinstance(output, np.ma.MaskedArray):
+            values = np.where(output.mask, np.nan, values)
         if values.dtype.kind in "iuf":
             return values.astype(np.float64, order="C")
         if values.dtype.kind == "O":  # fractions and decimals, but not None

@@ -17,7 +17,7 @@ class Batch:
     Attributes:
         points: All that the step proposed.
         count: How many of them, from the first on, the budget covers.
-        pieces: Rows, or None for all of them, with their results: in the user's signs, NaNs and all.
+        pieces: Rows, or None for all, with their results in the user's signs, NaNs and all.
     """
 
     points: Floats

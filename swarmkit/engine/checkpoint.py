@@ -127,8 +127,8 @@ def _record(
     current, best, archive = (
         storage.get_solutions(name, header, arrays) for name in ("current", "best", "archive")
     )
-    bits, words = np.random.SFC64(0), np.array(header["generator"]["state"], dtype=np.uint64)
-    bits.state = {**header["generator"], "state": {"state": words}}
+    bits, generator = np.random.SFC64(0), header["generator"]
+    bits.state = generator | {"state": {"state": np.array(generator["state"], dtype=np.uint64)}}
     target = header["budget"]["target"]
     state = State(
         lower=problem.lower,

@@ -13,6 +13,7 @@ from attrs import field, frozen
 
 from swarmkit import _checks as checks
 from swarmkit.core import protocols as roles
+from swarmkit.core.foreign import read_problem
 from swarmkit.core.problem import Point, Points, Problem
 from swarmkit.core.solutions import Solutions, Swarm
 from swarmkit.core.state import Budget, State
@@ -49,7 +50,7 @@ def _as_steps(steps: Iterable[roles.Step]) -> tuple[roles.Step, ...]:
     return listed
 
 
-def _check_size(loop: object, size: checks.Named, value: object) -> None:
+def _check_size(loop: object, size: checks.Named, value: int | roles.SizeRule) -> None:
     if isinstance(value, type) or not isinstance(value, roles.SizeRule):
         checks.integer()(loop, size, value)
 
@@ -145,7 +146,7 @@ class SwarmLoop:
             stop: Further stop rules.
             observers: Functions of the state, called after the launch and after each iteration.
         """
-        checks.check_instance("problem", problem, Problem)
+        problem = read_problem(problem)
         budget = read_budget(
             problem, max_evaluations, max_iterations, max_seconds, target, patience
         )
@@ -164,7 +165,7 @@ class SwarmLoop:
         Raises:
             CheckpointError: If the file is damaged, or is from another loop or problem shape.
         """
-        checks.check_instance("problem", problem, Problem)
+        problem = read_problem(problem)
         record = checkpoints.load(as_path("path", path), self, self.scalarizer, problem)
         return self._run_of(record, problem, stop, observers)
 
@@ -195,7 +196,7 @@ class SwarmLoop:
         If the `checkpoint` file exists, the run goes on from it under this call's limits, so a
         larger budget extends a finished run.
         """
-        checks.check_instance("problem", problem, Problem)
+        problem = read_problem(problem)
         budget = read_budget(
             problem, max_evaluations, max_iterations, max_seconds, target, patience
         )

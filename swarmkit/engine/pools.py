@@ -148,7 +148,7 @@ class ProcessPool(Generic[Task, Given, Made]):
             self._dismiss(worker)
             self._workers.append(worker := self._hire())
             assert worker.future is not None
-            wait([worker.future])
+            worker.future.exception()  # waits until it is ready
             worker.future = worker.executor.submit(_call_installed, given)
         worker.task = task
         worker.deadline = monotonic() + (self._timeout or float("inf"))

@@ -101,8 +101,9 @@ class Result(Generic[Point_co]):
         else:
             found = f"{len(self.front):,} non-dominated solution{'s' * (len(self.front) > 1)}"
         failed = f", of which {self.failures:,} failed" if self.failures else ""
-        ending = f"stopped by {self.stop_reason}" if self.stop_reason else "not finished"
-        return f"{found} after {spent}{failed}; {ending.replace('by interrupted', 'by Ctrl-C')}.{cause}"
+        endings = {None: "not finished", "interrupted": "interrupted", "stalled": "stalled"}
+        ending = endings.get(self.stop_reason, f"stopped by {self.stop_reason}")
+        return f"{found} after {spent}{failed}; {ending}.{cause}"
 
     def compromise(self, weights: Sequence[float] | None = None) -> Solution[Point_co]:
         """The solution whose worst weighted shortfall from the front's best values is least.

@@ -47,7 +47,7 @@ class Run(Generic[Point_co]):
         return self._stepper.record.stop_reason is not None
 
     @overload
-    def ask(self: Run[Floats]) -> Floats: ...
+    def ask(self: Run[Floats]) -> Floats: ...  # type: ignore[overload-overlap]
     @overload
     def ask(self) -> Sequence[Point_co]: ...
     def ask(self) -> Floats | Sequence[Point_co]:

@@ -1,4 +1,4 @@
-"""The stop rules behind `max_evaluations`, `max_iterations`, `max_seconds`, `target`, `patience`."""
+"""The stop rules behind the three `max_` limits, `target` and `patience`."""
 
 from collections.abc import Sequence
 

@@ -1,7 +1,7 @@
 """A loop as a tree of parts: walk it, replace a role in it, print it."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TypeVar, cast
 
 import attrs
@@ -11,8 +11,8 @@ Part = TypeVar("Part")
 
 def fields_of(part: object) -> dict[str, object] | None:
     """The settings of an attrs class or dataclass by name; None for any other object."""
-    if attrs.has(type(part)):
-        return {f.name: getattr(part, f.name) for f in attrs.fields(type(part)) if f.init}
+    if attrs.has(kind := type(part)):
+        return {f.name: getattr(part, f.name) for f in attrs.fields(kind) if f.init}
     if dataclasses.is_dataclass(part) and not isinstance(part, type):
         return {f.name: getattr(part, f.name) for f in dataclasses.fields(part) if f.init}
     return None
@@ -42,7 +42,7 @@ def check_parts(root: object, state: object) -> None:
 
 
 def replace_role(root: Part, role: str, new: object) -> Part:
-    """Put `new` in every filled field named `role` or, if none is filled, in the first empty one."""
+    """Put `new` in every filled field named `role` or, if there is none, in the first empty one."""
     for filled in (True, False):
         replacer = _Replacer(role, new, filled)
         replaced = replacer.visit(root)
@@ -73,8 +73,10 @@ class _Replacer:
                 changes[name] = visited
         if not changes:
             return part
-        rebuild = attrs.evolve if attrs.has(type(part)) else dataclasses.replace
-        return rebuild(part, **changes)  # type: ignore[operator]
+        rebuild: Callable[..., object] = dataclasses.replace
+        if attrs.has(type(part)):
+            rebuild = attrs.evolve
+        return rebuild(part, **changes)
 
 
 def pretty(part: object, indent: int = 0, used: int = 0) -> str:

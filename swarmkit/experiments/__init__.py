@@ -1,6 +1,5 @@
 """Compare loops on problems: studies, ablations, statistics, tables and reports."""
 
-from swarmkit.experiments import statistics
 from swarmkit.experiments.bias import BiasCheck, BiasFinding
 from swarmkit.experiments.comparisons import Comparison, Ranking
 from swarmkit.experiments.results import Results
@@ -19,5 +18,4 @@ __all__ = [
     "Table",
     "Trial",
     "ablation",
-    "statistics",
 ]

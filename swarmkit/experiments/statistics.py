@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.quantiles import quantile as quantile
 
 Sample: TypeAlias = Sequence[float] | Floats
 
@@ -15,18 +16,6 @@ def _present(sample: Sample) -> Floats:
     values = np.asarray(sample, dtype=np.float64)
     present: Floats = values[~np.isnan(values)]
     return present
-
-
-def quantile(sample: Sample, share: float) -> float:
-    """NumPy's linear quantile, except that infinities stay infinite. NaN is left out."""
-    values = np.sort(_present(sample)).tolist()
-    if not values:
-        return math.nan
-    place = share * (len(values) - 1)
-    low, high = values[math.floor(place)], values[math.ceil(place)]
-    if math.isinf(low) or math.isinf(high):
-        return float(low if math.isinf(low) else high)
-    return float(low + (high - low) * (place % 1))
 
 
 def summarize(sample: Sample, average: Literal["median", "mean"]) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Crowding distance (Deb et al. 2002), and an archive that is kept by it one candidate at a time."""
+"""Crowding distance (Deb et al. 2002), and an archive that is kept by it."""
 
 import numpy as np
 
@@ -67,7 +67,7 @@ def _offer(
     work: Bools,
 ) -> None:
     size, count = len(alive), settled
-    # For each objective, the linked points in sorted order, in a ring through the extra slot `size`.
+    # For each objective, the linked points in order, in a ring through the extra slot `size`.
     links = np.empty((3, len(order), size + 1), dtype=np.int64)
     distance, linked = np.empty(size + 1), work[2]
     for i in range(size):

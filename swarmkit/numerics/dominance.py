@@ -72,7 +72,7 @@ def is_nondominated(f: Floats, settled: int = 0) -> Bools:
 def pareto_ranks(f: Floats) -> Ints:
     """0 for the non-dominated rows, 1 for those that only they dominate, and so on."""
     if f.shape[1] == 1:
-        return np.unique(f[:, 0], return_inverse=True)[1].astype(np.int64)
+        return np.asarray(np.unique(f[:, 0], return_inverse=True)[1], dtype=np.int64)
     if f.shape[1] <= 3:
         import moocore
 

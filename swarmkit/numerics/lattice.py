@@ -18,7 +18,8 @@ def simplex_lattice(n_objectives: int, divisions: int) -> Floats:
     check_fits(f"a lattice with {divisions:,} divisions", count, n_objectives)
     cuts = itertools.chain.from_iterable(itertools.combinations(range(slots), n_objectives - 1))
     inner = np.fromiter(cuts, dtype=np.int64).reshape(count, n_objectives - 1)
-    return (np.diff(inner, axis=1, prepend=-1, append=slots) - 1.0) / divisions
+    vectors: Floats = (np.diff(inner, axis=1, prepend=-1, append=slots) - 1.0) / divisions
+    return vectors
 
 
 def lattice_size(n_objectives: int, at_most: int) -> int:

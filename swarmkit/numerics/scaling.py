@@ -16,20 +16,21 @@ def span_of(f: Floats, low: Floats) -> Floats:
 def scaled(f: Floats, by: Floats | None = None) -> Floats:
     """`f` with each column of `by`, which is `f` itself by default, mapped to [0, 1]."""
     by = f if by is None else by
-    low = by.min(0)
+    low: Floats = by.min(0)
     return (f - low) / span_of(by, low)
 
 
 def on_simplex(f: Floats) -> Floats:
     """Each non-negative row divided by its sum. A zero row goes to the centre."""
     total = f.sum(1, keepdims=True)
-    return np.where(total > 0, f, 1.0) / np.where(total > 0, total, f.shape[1])
+    return np.divide(f, total, out=np.full(f.shape, 1 / f.shape[1]), where=total > 0)
 
 
 def unit_length(f: Floats) -> Floats:
     """Each row divided by its length. A zero row stays."""
     length = np.sqrt(np.einsum("...k,...k", f, f))[..., None]
-    return f / np.where(length > 0, length, 1.0)
+    divisor: Floats = np.where(length > 0, length, 1.0)
+    return f / divisor
 
 
 def comparable_scales(f: Floats) -> Floats:

@@ -38,7 +38,8 @@ def uniform_array(factors: int, levels: int) -> Ints:
 
 def quantised(lower: Floats, upper: Floats, level: Ints, levels: int) -> Floats:
     """Level 1 is `lower` and level `levels` is `upper`, with equal steps between."""
-    return np.clip(lower + (level - 1) / (levels - 1) * (upper - lower), lower, upper)
+    points: Floats = lower + (level - 1) / (levels - 1) * (upper - lower)
+    return points.clip(lower, upper)
 
 
 def divide_box(lower: Floats, upper: Floats, count: int) -> tuple[Floats, Floats]:

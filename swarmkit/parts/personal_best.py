@@ -29,7 +29,7 @@ class KeepBetter:
             return outcome > _TIE
         if self.ties == 1:
             return outcome >= _TIE
-        return (outcome > _TIE) | ((outcome == _TIE) & (rng.random(len(new)) < self.ties))
+        return np.where(outcome == _TIE, rng.random(len(new)) < self.ties, outcome > _TIE)
 
 
 @frozen

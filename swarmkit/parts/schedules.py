@@ -1,6 +1,6 @@
 """Coefficients that vary. Wherever a part takes a coefficient, it takes a number or a schedule."""
 
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from attrs import field, frozen
 from numpy.random import Generator
@@ -29,7 +29,7 @@ def value_of(given: Coefficient, state: State, rng: Generator) -> float | Floats
     """A coefficient's present value: a number, or an array that broadcasts to (n, d)."""
     if isinstance(given, float):
         return given
-    return given.value(state, rng) if hasattr(given, "value") else float(given)
+    return given.value(state, rng) if hasattr(given, "value") else float(cast(int, given))
 
 
 @frozen

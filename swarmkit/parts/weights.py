@@ -43,7 +43,7 @@ class FixedWeights:
             )
 
     def vectors(self, state: State) -> Floats:
-        return np.abs(state.units) * np.array([self.values])
+        return np.array([np.abs(state.units) * self.values])
 
 
 @frozen

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from swarmkit._checks import check_extra, check_instance
+from swarmkit._checks import check_extra, check_instance, shown
 from swarmkit.numerics.arrays import Floats
 
 if TYPE_CHECKING:
@@ -79,9 +79,9 @@ def scale_for(arrays: Iterable[Floats]) -> tuple[str, dict[str, float]]:
 
 
 def check_results(results: object, name: str = "results") -> None:
-    from swarmkit.experiments import Results
-
-    check_instance(name, results, Results)
+    # By its methods, since reports import the plots and imports run one way.
+    if not (hasattr(results, "trials") and hasattr(results, "scores")):
+        raise TypeError(f"{name} must be a Results, got {shown(results)}")
 
 
 def one_problem(results: Results, problem: str | None) -> str:

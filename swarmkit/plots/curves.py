@@ -10,6 +10,7 @@ import numpy as np
 from swarmkit._checks import check_instance, unknown_name
 from swarmkit.engine.history import History
 from swarmkit.numerics.arrays import Floats
+from swarmkit.numerics.quantiles import quantile
 from swarmkit.plots import canvas
 
 if TYPE_CHECKING:
@@ -101,8 +102,6 @@ def _of_loop(
     results: Results, loop: str, problem: str, measure: str
 ) -> tuple[str, tuple[Floats, Floats]]:
     """Runs record at different counts, so each holds its latest value until its next."""
-    from swarmkit.experiments.statistics import quantile
-
     trials = results.trials(loop, problem)
     runs = [t.history for t in trials if len(t.history.get(measure, ()))]
     label = loop if len(runs) == len(trials) else f"{loop} ({len(runs)} of {len(trials)} runs)"

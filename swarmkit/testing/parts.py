@@ -20,7 +20,7 @@ from swarmkit.testing.situations import situations
 def check_part(
     part: object, role: object = None, *, n_objectives: Sequence[int] = (1, 2, 5)
 ) -> None:
-    """Check that a part keeps its protocol's contract, or raise an `AssertionError` that says how not.
+    """Check that a part keeps its protocol, or raise an `AssertionError` that says how not.
 
     The part is called several times over in an ordinary swarm and in degenerate ones: one or two
     particles, one variable, a fixed variable, all particles in one place, constant objectives,
@@ -33,7 +33,7 @@ def check_part(
         part: The part.
         role: The protocol to check, such as `VelocityRule`. By default, each that the part has the
             methods of. `Observer` must be named.
-        n_objectives: The numbers of objectives to try. For an indicator, give the one that it takes.
+        n_objectives: The numbers of objectives to try. For an indicator, the one that it takes.
     """
     if role is not None and role not in PROBES:
         raise TypeError(f"role must be one of swarmkit's protocols, got {shown(role)}")

@@ -139,7 +139,7 @@ def _failures(trial: _Trial) -> None:
 
 def _constraints(trial: _Trial) -> None:
     def outside(x: Floats) -> Floats:
-        return np.abs(x[:, 1:3] - [-0.5, 1.5]) - 0.4
+        return abs(x[:, 1:3] - (-0.5, 1.5)) - 0.4
 
     result, _ = trial.run(trial.objective, inequality=outside)
     expect(result.feasible and (outside(result.front.x) <= 0).all(), "the result is infeasible")

@@ -8,8 +8,9 @@ from pymoo.core import problem as pymoo
 from pymoo.core import variable
 from pymoo.problems import get_problem
 
-from swarmkit.adapters import as_problem, from_pygmo, from_pymoo
+from swarmkit.adapters import from_pygmo, from_pymoo
 from swarmkit.core.errors import OutputError
+from swarmkit.core.foreign import as_problem
 from swarmkit.core.problem import Problem
 
 

@@ -30,11 +30,8 @@ def gone(pid):
 
 def test_workers_run_a_lambda_elsewhere_with_the_same_bits():
     shift = np.array([0.3, -0.2])
-    objective = lambda x: sk.Evaluation(((x - shift) ** 2).sum(), extras=os.getpid())  # noqa: E731
-    parallel, serial = (
-        sk.minimize(objective, BOX, workers=2, **SMALL),
-        sk.minimize(objective, BOX, **SMALL),
-    )
+    problem = sk.Problem(lambda x: sk.Evaluation(((x - shift) ** 2).sum(), extras=os.getpid()), BOX)
+    parallel, serial = (sk.minimize(problem, workers=2, **SMALL), sk.minimize(problem, **SMALL))
     assert parallel.x.tolist() == serial.x.tolist()
     assert parallel.extras != serial.extras == os.getpid()
     assert gone(parallel.extras)

@@ -1,4 +1,4 @@
-"""What Pareto archives share: feasibility comes first, so that each need only look at objectives."""
+"""What Pareto archives share: feasibility comes first, so each need only look at objectives."""
 
 import numpy as np
 

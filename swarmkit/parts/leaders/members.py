@@ -40,7 +40,8 @@ class CrowdingTournament:
 class GridRoulette:
     """A member of a grid cell drawn in inverse proportion to how many members it holds.
 
-    The grid cuts the archive's range in each objective into `divisions` (Coello Coello et al. 2004).
+    The grid cuts each objective's range in the archive into `divisions`
+    (Coello Coello et al. 2004).
     """
 
     divisions: int = field(default=30, validator=checks.integer())

@@ -12,8 +12,11 @@ from swarmkit.numerics.arrays import Floats
 from swarmkit.parts.steps.flight import survive
 
 
-def _check_variations(step: object, attribute: checks.Named, value: object) -> None:
-    for variation in value if isinstance(value, tuple) and value else [value]:
+def _check_variations(
+    step: object, attribute: checks.Named, value: Variation | tuple[Variation, ...]
+) -> None:
+    variations: tuple[object, ...] = value if isinstance(value, tuple) and value else (value,)
+    for variation in variations:
         checks.instance(Variation)(step, attribute, variation)
 
 

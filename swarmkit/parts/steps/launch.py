@@ -95,7 +95,7 @@ class Refill:
         if count == 0:
             return np.empty((0, state.n_variables))
         points = self.initializer.points(count, state, rng)
-        return points[rng.permutation(len(points))[:count]]
+        return points.take(rng.permutation(len(points))[:count], 0)
 
     def accept(self, state: State, solutions: Solutions, rng: Generator) -> Solutions:
         rows = np.arange(len(state.swarm))

@@ -77,4 +77,5 @@ class AxisGroupPairs:
 def _dealt(size: int, hands: int, count: int, rng: Generator) -> Ints:
     """Rows from shuffles of the swarm, (hands, count), so that all take part equally often."""
     shuffles = [rng.permutation(size) for _ in range(-(-hands * count // size))]
-    return np.concatenate(shuffles)[: hands * count].reshape(count, hands).T
+    rows: Ints = np.concatenate(shuffles)[: hands * count]
+    return rows.reshape(count, hands).T

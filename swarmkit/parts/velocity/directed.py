@@ -101,7 +101,8 @@ class Differential:
         f1 = self._distances(state)[1] if self.f1 is None else value_of(self.f1, state, rng)
         f2 = self._distances(state)[0] if self.f2 is None else value_of(self.f2, state, rng)
         own, difference = personal_x(state, leaders) - swarm.current.x, local_x(leaders) - leaders.x
-        return value_of(self.w, state, rng) * swarm.velocity + f1 * own + f2 * difference
+        new: Floats = value_of(self.w, state, rng) * swarm.velocity + f1 * own + f2 * difference
+        return new
 
     def _distances(self, state: State) -> tuple[Floats, Floats]:
         f = state.swarm.current.f

@@ -10,7 +10,7 @@ from attrs import frozen
 
 from swarmkit._checks import check_integer, shown
 from swarmkit.core.errors import OutputError
-from swarmkit.core.problem import Problem
+from swarmkit.core.problem import Point, Problem
 from swarmkit.core.simulator import Evaluation
 from swarmkit.core.variables import Categorical, Integer, Real, Variable
 from swarmkit.numerics.arrays import Floats
@@ -40,6 +40,17 @@ def as_problem(thing: object) -> Problem[object] | None:
     if isinstance(thing, _Pymoo):
         return from_pymoo(thing)
     return None if _as_pygmo(thing) is None else from_pygmo(thing)
+
+
+def read_problem(problem: Problem[Point]) -> Problem[Point]:
+    """`as_problem` for an argument that must be a problem of some kind."""
+    adapted = as_problem(problem)
+    if adapted is None:
+        raise TypeError(
+            "problem must be a Problem, as from Problem(objective, bounds) or problems.get(name), "
+            f"got {shown(problem)}"
+        )
+    return cast("Problem[Point]", adapted)
 
 
 def from_pymoo(problem: object, *, tolerance: float = 1e-4) -> Problem[object]:
