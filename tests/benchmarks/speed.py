@@ -8,18 +8,18 @@ import os
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
-import contextlib  # noqa: E402
-import statistics  # noqa: E402
-import subprocess  # noqa: E402
-import sys  # noqa: E402
-import tempfile  # noqa: E402
-import time  # noqa: E402
+import contextlib
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
 
-import numpy as np  # noqa: E402
-import pygmo  # noqa: E402
+import numpy as np
+import pygmo
 
-import swarmkit as sk  # noqa: E402
-from swarmkit import problems, recipes  # noqa: E402
+import swarmkit as sk
+from swarmkit import problems, recipes
 
 
 def rosenbrock(x):
@@ -38,7 +38,7 @@ class BatchRosenbrock:
 
 
 def ours(recipe, problem, evaluations):
-    return lambda: recipes.get(recipe).run(problem, max_evaluations=evaluations, seed=1)
+    return timed(lambda: recipes.get(recipe).run(problem, max_evaluations=evaluations, seed=1))
 
 
 def by_pygmo(algorithm, problem, size):
@@ -77,7 +77,8 @@ def importing(module):
     def seconds():
         timer = "import time; t = time.process_time(); import {}; print(time.process_time() - t)"
         command = [sys.executable, "-c", timer.format(module)]
-        return float(subprocess.run(command, capture_output=True, check=True).stdout)
+        cached = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as after any installation
+        return float(subprocess.run(command, capture_output=True, check=True, env=cached).stdout)
 
     return seconds
 
@@ -92,42 +93,24 @@ def timed(work):
 
 
 def rows():
+    """Name, our seconds, the peer's name, its seconds, the target ratio, repeats."""
     plain = sk.Problem(rosenbrock, [(-30, 30)] * 30, vectorized=True)
-    numpy_pso = timed(ours("pso", plain, 200_000))
-    compiled_pso = timed(by_pygmo(pygmo.pso(gen=4999, seed=1), pygmo.rosenbrock(30), 40))
-    zdt1, dtlz2 = problems.get("zdt1"), problems.get("dtlz2", n_objectives=5)
-    return [
-        ("pso, NumPy Rosenbrock", numpy_pso, "pyswarms", timed(pyswarms_pso), 0.5, 7),
-        ("pso, NumPy Rosenbrock", numpy_pso, "pygmo pso_gen", timed(pygmo_batch_pso), 1.0, 11),
-        (
-            "pso, built-in Rosenbrock",
-            timed(ours("pso", problems.get("rosenbrock"), 200_000)),
-            *("pygmo pso", compiled_pso, 1.3, 11),
-        ),
-        (
-            "smpso, ZDT1",
-            timed(ours("smpso", zdt1, 25_000)),
-            "pygmo nspso",
-            *(timed(by_pygmo(pygmo.nspso(gen=249, seed=1), pygmo.zdt(1, 30), 100)), 0.7, 11),
-        ),
-        (
-            "nsga2, ZDT1",
-            timed(ours("nsga2", zdt1, 25_000)),
-            "pygmo nsga2",
-            *(timed(by_pygmo(pygmo.nsga2(gen=249, seed=1), pygmo.zdt(1, 30), 100)), 1.0, 11),
-        ),
-        *(
-            (f"{name}, DTLZ2", timed(ours(name, dtlz2, 126_000)), "pymoo NSGA-III")
-            + (timed(pymoo_nsga3), 0.1, 3)  # noqa: RUF005
-            for name in ("nsga3", "pso-cdls")
-        ),
-        (
-            "mpsoiw-alpha, the paper's run",
-            timed(ours("mpsoiw-alpha", problems.get("zdt1", n_variables=5), 2_025_000)),
-            *("pygmo pso", compiled_pso, 15, 5),
-        ),
-        ("import swarmkit", importing("swarmkit"), "import numpy", importing("numpy"), 2.5, 11),
-    ]
+    numpy_pso, name = ours("pso", plain, 200_000), "pso, NumPy Rosenbrock"
+    yield name, numpy_pso, "pyswarms", timed(pyswarms_pso), 0.5, 7
+    yield name, numpy_pso, "pygmo pso_gen", timed(pygmo_batch_pso), 1.0, 11
+    built_in = ours("pso", problems.get("rosenbrock"), 200_000)
+    pso = timed(by_pygmo(pygmo.pso(gen=4999, seed=1), pygmo.rosenbrock(30), 40))
+    yield "pso, built-in Rosenbrock", built_in, "pygmo pso", pso, 1.3, 21
+    for name, peer, target in (("smpso", pygmo.nspso, 0.7), ("nsga2", pygmo.nsga2, 1.0)):
+        theirs = timed(by_pygmo(peer(gen=249, seed=1), pygmo.zdt(1, 30), 100))
+        own = ours(name, problems.get("zdt1"), 25_000)
+        yield f"{name}, ZDT1", own, f"pygmo {peer.__name__}", theirs, target, 11
+    for name in ("nsga3", "pso-cdls"):
+        own = ours(name, problems.get("dtlz2", n_objectives=5), 126_000)
+        yield f"{name}, DTLZ2", own, "pymoo NSGA-III", timed(pymoo_nsga3), 0.1, 3
+    own = ours("mpsoiw-alpha", problems.get("zdt1", n_variables=5), 2_025_000)
+    yield "mpsoiw-alpha, the paper's run", own, "pygmo pso", pso, 15, 5
+    yield "import swarmkit", importing("swarmkit"), "import numpy", importing("numpy"), 2.5, 11
 
 
 def main():

@@ -1,0 +1,72 @@
+"""Compiled code where its cache is contended or cannot be written."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from swarmkit.numerics.uniform import uniform_block
+
+MODULE = """
+from swarmkit.numerics.kernel import kernel
+
+@kernel
+def double(x):
+    return 2 * x
+
+@kernel
+def quadruple(x):
+    return double(double(x))
+"""
+
+
+@pytest.fixture
+def module(tmp_path):
+    (tmp_path / "compiled.py").write_text(MODULE)
+    return tmp_path / "compiled.py"
+
+
+def test_several_processes_compile_at_once_and_leave_a_cache(module):
+    command = [sys.executable, "-c", "import compiled; print(compiled.quadruple(3))"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(module.parent / "cache")}
+    options = {"cwd": module.parent, "env": environment, "stdout": subprocess.PIPE, "text": True}
+    processes = [subprocess.Popen(command, **options) for _ in range(2)]
+    assert [process.communicate()[0] for process in processes] == ["12\n"] * 2
+    assert list(module.parent.glob("cache/*/compiled.quadruple*.nbi"))
+
+
+def test_with_nowhere_to_cache_it_still_compiles(module, monkeypatch):
+    # Permissions do not bind root, so a file stands where each cache folder would go.
+    (module.parent / "__pycache__").touch()
+    for variable in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(variable, str(module))
+    spec = importlib.util.spec_from_file_location("compiled", module)
+    spec.loader.exec_module(compiled := importlib.util.module_from_spec(spec))
+    assert compiled.quadruple(3) == 12
+    assert compiled.quadruple.dispatcher().signatures
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 64])
+def test_a_uniform_block_is_splitmix64(size):
+    counter, words = int(np.random.default_rng(5).bit_generator.random_raw()) >> 1, []
+    for _ in range((size + 1) // 2):
+        counter = z = (counter + 0x9E3779B97F4A7C15) % 2**64
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+        words.append(z ^ z >> 31)
+    halves = {(((w >> s) % 2**32 ^ 2**31) + 0.5) / 2**32 for w in words for s in (0, 32)}
+    block = set(uniform_block((size,), np.random.default_rng(5)).tolist())
+    assert len(block) == size
+    assert block <= halves
+
+
+def test_uniform_blocks_are_uniform_and_unrelated():
+    rng = np.random.default_rng(1)
+    rows = np.concatenate([uniform_block((2, 20_000), rng) for _ in range(2)])
+    assert stats.kstest(rows.ravel(), "uniform").pvalue > 0.01
+    correlations = np.corrcoef([*rows, np.roll(rows[0], 1)]) - np.eye(5)
+    assert np.abs(correlations).max() < 0.025
