@@ -5,8 +5,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from swarmkit.cli import listing, run
+from swarmkit.cli import listing, reproduce, run
 from swarmkit.core.errors import EvaluationError
+
+COMMANDS = (listing, run, reproduce)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -15,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog="swarmkit", description="Particle swarm optimisation.", allow_abbrev=False
     )
     commands = parser.add_subparsers(required=True, metavar="command")
-    for command in (listing, run):
+    for command in COMMANDS:
         own = commands.add_parser(
             command.NAME, help=command.__doc__, description=command.__doc__, allow_abbrev=False
         )
