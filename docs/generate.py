@@ -109,9 +109,19 @@ def prose(thing):
 
 
 def code(signature):
+    """A signature in a block, with a line for each argument if it is long."""
     if signature is None:
         return []
-    return ["```text", *textwrap.wrap(signature, 100, subsequent_indent="    "), "```", ""]
+    if len(signature) > 100:
+        depth, pieces = 0, []
+        for character in signature:
+            depth -= character in ")]"
+            pieces += ["\n"] * (depth == 0 and character == ")")
+            pieces += [character, *["\n    "] * (depth == 0 and character == "(")]
+            pieces += ["\n   "] * (depth == 1 and character == ",")
+            depth += character in "(["
+        signature = "".join(pieces)
+    return ["```text", signature, "```", ""]
 
 
 def entry(name, thing, level="###"):

@@ -82,7 +82,9 @@ class Simulator:
     def read_told(self, points: Floats, told: object) -> Solutions:
         """Read what `tell` got: rows as from a vectorised objective, or one output per point."""
         if isinstance(told, Solutions):
-            f = self._objective_rows(told.f, len(points))
+            f, asked = self._objective_rows(told.f, len(points)), self.space.table(points)
+            if not np.array_equal(*(self.space.encode("x", x) for x in (told.x, asked))):
+                raise OutputError("tell() got the solutions of other points than ask() gave")
             return Solutions(points, f, np.array(told.violation, dtype=np.float64), told.extras)
         if not isinstance(told, list | tuple) or len(told) != len(points):
             return self.read_rows(points, told)
@@ -122,6 +124,12 @@ class Simulator:
         if self.n_objectives == 1 and f.shape == (count,):
             return f[:, None]
         expected = (count, self.n_objectives)
+        if isinstance(output, tuple) and output and isinstance(output[0], np.ndarray):
+            # With as many points as objectives, the shape would not give this mistake away.
+            raise OutputError(
+                f"the objective values must be one array of shape {expected}, got a tuple of "
+                f"{len(output)} arrays; join columns with np.column_stack"
+            )
         if f.shape != expected:
             hint = "; join columns with np.column_stack" if f.shape[::-1] == expected else ""
             raise OutputError(

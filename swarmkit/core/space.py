@@ -92,6 +92,8 @@ class NamedBox(Box):
         return cast(Floats, table)
 
     def encode(self, name: str, given: object) -> Floats:
+        if hasattr(given, "to_dict"):  # a pandas DataFrame or Series
+            given = given.to_dict("records") if hasattr(given, "columns") else given.to_dict()
         if isinstance(given, Mapping):
             given = [given]
         if isinstance(given, str) or not isinstance(given, Iterable):
@@ -173,17 +175,16 @@ def _as_pairs(bounds: object) -> Floats:
 
 def _means_lower_and_upper(bounds: object, table: Floats) -> bool:
     """Four numbers can be two pairs, or a lower and an upper corner: the way they came decides."""
-    if not isinstance(bounds, tuple | list):
-        return False
-    arrays = isinstance(bounds[0], np.ndarray)
-    if arrays and isinstance(bounds, tuple):
-        return True
-    if not arrays and (isinstance(bounds, list) or isinstance(bounds[0], tuple)):
-        return False
+    outer, inner = type(bounds), type(bounds[0]) if isinstance(bounds, tuple | list) else None
+    if (outer, inner) in ((list, tuple), (tuple, np.ndarray)):
+        return outer is tuple
     as_pairs, as_corners = (bool((t[:, 0] < t[:, 1]).all()) for t in (table, table.T))
-    if as_pairs and as_corners and table[0, 1] != table[1, 0]:
-        raise ValueError(
-            f"bounds {shown(bounds)} could be two (low, high) pairs or (lower, upper): "
-            "give a list of tuples, [(low, high), (low, high)]"
-        )
-    return as_corners
+    if (outer, inner) in ((tuple, list), (list, np.ndarray)):  # forms in use for either meaning
+        if not (as_pairs and as_corners and table[0, 1] != table[1, 0]):
+            return as_corners
+    elif as_pairs or not as_corners:
+        return False
+    raise ValueError(
+        f"bounds {shown(bounds)} could be two (low, high) pairs or (lower, upper): "
+        "give a list of tuples, [(low, high), (low, high)]"
+    )

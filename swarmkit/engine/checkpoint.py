@@ -1,5 +1,7 @@
 """The checkpoint format, described in docs/formats.md."""
 
+from enum import Enum
+from numbers import Number
 from pathlib import Path
 from typing import cast
 
@@ -18,11 +20,12 @@ from swarmkit.engine.batch import Batch
 from swarmkit.engine.description import Json, describe, differences
 from swarmkit.engine.record import RunRecord
 from swarmkit.engine.stopping import spent
+from swarmkit.engine.tree import fields_of
 from swarmkit.numerics.arrays import Floats, Ints
 
 FORMAT, VERSION = "swarmkit checkpoint", 1
 _COUNTERS = ("size", "evaluations", "failures", "iteration", "progress", "seconds")
-_POSITION = ("seed", "step", "asked", "stop_reason", "last_error")
+_POSITION = ("seed", "step", "asked", "x0", "stop_reason", "last_error")
 
 
 def describe_problem(problem: Problem[object]) -> Json:
@@ -36,6 +39,9 @@ def describe_problem(problem: Problem[object]) -> Json:
         "maximize": list(problem.maximize),
         "lower": space.lower.tolist(),
         "upper": space.upper.tolist(),
+        "constraints": [[c.name, describe(c.limits)] for c in problem._simulator.constraints],
+        "tolerance": float(problem._simulator.equality.high),
+        "repair": problem._repair is not None,
         "variables": [
             [name, [_label(c) for c in v.choices] if isinstance(v, Categorical) else describe(v)]
             for name, v in variables.items()
@@ -44,8 +50,9 @@ def describe_problem(problem: Problem[object]) -> Json:
 
 
 def _label(choice: object) -> Json:
-    """A choice may be any object, with a state that changes: only plain values are compared."""
-    return describe(choice) if isinstance(choice, str | int | float) else type(choice).__name__
+    """A choice may be any object, whose state may change: of such, only the class is compared."""
+    is_value = isinstance(choice, str | Number | Enum | tuple | list | dict) or fields_of(choice)
+    return describe(choice) if is_value or hasattr(choice, "__name__") else type(choice).__name__
 
 
 def save(path: Path, record: RunRecord, loop: object, problem: Problem[object]) -> None:
@@ -98,10 +105,14 @@ def load(
         raise _refusal(path, str(error)) from error
 
 
-def continue_under(path: Path, record: RunRecord, budget: Budget, seed: int | None) -> None:
+def continue_under(
+    path: Path, record: RunRecord, budget: Budget, seed: int | None, x0: Json
+) -> None:
     """Give a loaded run the limits of the call that picks it up."""
     if seed is not None and seed != record.seed:
         raise _refusal(path, f"it is from seed={record.seed}, and this call has seed={seed}")
+    if x0 is not None and x0 != record.x0:
+        raise _refusal(path, "it is from a run with other starting points than this call's x0")
     begun = record.state.evaluations + (record.batch.count if record.batch else 0)
     if budget.max_evaluations is not None and budget.max_evaluations < begun:
         raise _refusal(
@@ -110,8 +121,9 @@ def continue_under(path: Path, record: RunRecord, budget: Budget, seed: int | No
             f"max_evaluations={budget.max_evaluations:,}",
         )
     if budget != record.state.budget:
-        record.state.budget, record.stop_reason = budget, None
+        record.state.budget = budget
         record.state.progress = spent(record.state)
+    record.stop_reason = None  # this call's rules decide
 
 
 def _refusal(path: Path, cause: str) -> CheckpointError:

@@ -16,14 +16,19 @@ from swarmkit.engine.batch import unevaluated
 from swarmkit.numerics.arrays import Floats, Ints
 
 OnError: TypeAlias = Literal["raise", "fail"]
-Record: TypeAlias = Callable[[Ints | None, Solutions], None]
-"""Takes the results for some rows of the points, or for all of them if the rows are None."""
-
 _REPORT_SECONDS = 0.05
 
 
+class Recorder(Protocol):
+    def record(self, rows: Ints | None, found: Solutions) -> None:
+        """Take the results for some rows of the points, or for all of them if `rows` is None."""
+
+    def save_if_due(self) -> float | None:
+        """Save if it is time, and say in how many seconds to ask again; None if all is saved."""
+
+
 class Evaluator(Protocol):
-    def evaluate(self, points: Floats, record: Record) -> None:
+    def evaluate(self, points: Floats, recorder: Recorder) -> None:
         """Record a result for every point. If it raises, what had finished is recorded."""
 
     def close(self) -> None: ...
@@ -80,34 +85,34 @@ class InProcess:
 
     failures: Failures
 
-    def evaluate(self, points: Floats, record: Record) -> None:
+    def evaluate(self, points: Floats, recorder: Recorder) -> None:
         simulator = self.failures.simulator
         if not simulator.vectorized:
-            return self._each(points, record)
+            return self._each(points, recorder)
         try:
             found = simulator.evaluate(points)
         except Exception as error:
             if len(points) == 1:
                 found = self._retry(points, error)
             elif self.failures.splits(error):
-                return self._rows(points, record)
+                return self._rows(points, recorder)
             else:
                 found = self.failures.give_up(points, error)
-        return record(None, found)
+        return recorder.record(None, found)
 
     def close(self) -> None:
         """There is nothing to release."""
 
-    def _rows(self, points: Floats, record: Record) -> None:
+    def _rows(self, points: Floats, recorder: Recorder) -> None:
         for row in range(len(points)):
             point = points[row : row + 1]
             try:
                 found = self.failures.simulator.evaluate(point)
             except Exception as error:
                 found = self._retry(point, error)
-            record(np.array([row]), found)
+            recorder.record(np.array([row]), found)
 
-    def _each(self, points: Floats, record: Record) -> None:
+    def _each(self, points: Floats, recorder: Recorder) -> None:
         """Quick results are gathered and recorded together, slow ones as they come."""
         simulator = self.failures.simulator
         readings: list[Reading] = []
@@ -119,7 +124,7 @@ class InProcess:
             first = len(readings)
             if gathered:
                 rows = None if len(gathered) == len(points) else np.arange(start, first)
-                record(rows, simulator.collect(points[start:first], gathered))
+                recorder.record(rows, simulator.collect(points[start:first], gathered))
 
         try:
             for row, point in enumerate(simulator.space.each(points)):

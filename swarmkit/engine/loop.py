@@ -18,6 +18,7 @@ from swarmkit.core.problem import Point, Points, Problem
 from swarmkit.core.solutions import Solutions, Swarm
 from swarmkit.core.state import Budget, State
 from swarmkit.engine import checkpoint as checkpoints
+from swarmkit.engine.description import describe
 from swarmkit.engine.evaluation import OnError
 from swarmkit.engine.points import read_starts
 from swarmkit.engine.record import RunRecord
@@ -51,7 +52,8 @@ def _as_steps(steps: Iterable[roles.Step]) -> tuple[roles.Step, ...]:
 
 
 def _check_size(loop: object, size: checks.Named, value: int | roles.SizeRule) -> None:
-    if isinstance(value, type) or not isinstance(value, roles.SizeRule):
+    # Not isinstance: NumPy's integers have a `size` too.
+    if isinstance(value, type) or not callable(getattr(value, "size", None)):
         checks.integer()(loop, size, value)
 
 
@@ -202,8 +204,8 @@ class SwarmLoop:
         )
         record = self._new_record(problem, budget, seed, x0)
         if checkpoint is not None and (path := as_path("checkpoint", checkpoint)).exists():
-            record = checkpoints.load(path, self, self.scalarizer, problem)
-            checkpoints.continue_under(path, record, budget, seed)
+            fresh, record = record, checkpoints.load(path, self, self.scalarizer, problem)
+            checkpoints.continue_under(path, record, budget, seed, fresh.x0)
         return self._run_of(record, problem, stop, observers).finish(
             workers=workers,
             executor=executor,
@@ -224,10 +226,10 @@ class SwarmLoop:
         if seed is None:
             seed = int(np.random.SeedSequence().generate_state(1)[0])
         seed = checks.check_integer("seed", seed, 0)
-        starts = None if x0 is None else read_starts(x0, problem._simulator.space)
+        starts = None if x0 is None else read_starts(x0, problem._simulator.space, budget)
         n_variables, n_objectives = problem.n_variables, problem.n_objectives
         size = self.size
-        if isinstance(size, roles.SizeRule):
+        if not isinstance(size, int | np.integer):
             size = size.size(n_variables, n_objectives, budget)
         size = checks.check_integer("size", size)
         checks.check_fits(f"a swarm of size {size:,}", size, max(n_variables, n_objectives))
@@ -245,7 +247,8 @@ class SwarmLoop:
             ideal=np.full(n_objectives, np.inf),
         )
         check_parts(self, state)
-        return RunRecord(state=state, seed=seed, starts=starts)
+        given = None if starts is None else describe(starts)
+        return RunRecord(state=state, seed=seed, starts=starts, x0=given)
 
     def _run_of(
         self,

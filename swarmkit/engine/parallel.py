@@ -8,7 +8,7 @@ from attrs import define, frozen
 from swarmkit._checks import check_integer, check_number
 from swarmkit.core.errors import EvaluationError, OutputError
 from swarmkit.core.solutions import Solutions
-from swarmkit.engine.evaluation import Failures, Record
+from swarmkit.engine.evaluation import Failures, Recorder
 from swarmkit.engine.pools import ExecutorPool, Pool, ProcessPool
 from swarmkit.numerics.arrays import Floats, Ints
 
@@ -27,7 +27,7 @@ class Parallel:
     failures: Failures
     one_by_one: bool
 
-    def evaluate(self, points: Floats, record: Record) -> None:
+    def evaluate(self, points: Floats, recorder: Recorder) -> None:
         count = len(points)
         pieces = count if self.one_by_one else min(count, self.pool.width)
         queue = deque(
@@ -38,15 +38,15 @@ class Parallel:
             while queue and self.pool.has_room():
                 task = queue.popleft()
                 self.pool.submit(task, points[task.rows])
-            for task, outcome in self.pool.collect():
+            for task, outcome in self.pool.collect(recorder.save_if_due()):
                 if isinstance(outcome, Solutions):
                     found = Solutions(
                         points[task.rows], outcome.f, outcome.violation, outcome.extras
                     )
-                    record(task.rows, found)
+                    recorder.record(task.rows, found)
                 elif stop is None:
                     try:
-                        queue.extend(self._after_error(task, outcome, points, record))
+                        queue.extend(self._after_error(task, outcome, points, recorder))
                     except EvaluationError as error:
                         # What is under way may have taken hours: let it finish and keep it.
                         stop = error
@@ -59,7 +59,7 @@ class Parallel:
         self.pool.close()
 
     def _after_error(
-        self, task: _Task, error: BaseException, points: Floats, record: Record
+        self, task: _Task, error: BaseException, points: Floats, recorder: Recorder
     ) -> list[_Task]:
         if isinstance(error, EvaluationError) and not isinstance(error, OutputError):
             raise error
@@ -67,7 +67,7 @@ class Parallel:
             return [_Task(rows, task.retries) for rows in task.rows[:, None]]
         if task.retries > 0 and not isinstance(error, OutputError):
             return [_Task(task.rows, task.retries - 1)]
-        record(task.rows, self.failures.give_up(points[task.rows], error))
+        recorder.record(task.rows, self.failures.give_up(points[task.rows], error))
         return []
 
 

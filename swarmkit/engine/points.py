@@ -8,14 +8,14 @@ from swarmkit._checks import shown
 from swarmkit.core.errors import EvaluationError, OutputError
 from swarmkit.core.problem import Points
 from swarmkit.core.space import Box
-from swarmkit.core.state import State
+from swarmkit.core.state import Budget, State
 from swarmkit.numerics.arrays import Floats
 from swarmkit.numerics.kernel import kernel
 
-_REPAIR_ROUNDS = 200
+_DRAWS, _ROUNDS = 50, 2000
 
 
-def read_starts(x0: Points, space: Box) -> Floats:
+def read_starts(x0: Points, space: Box, budget: Budget) -> Floats:
     """Check the user's starting points and put them in the swarm's coordinates."""
     points = space.encode("x0", x0)
     outside = ~((space.lower <= points) & (points <= space.upper))
@@ -24,6 +24,11 @@ def read_starts(x0: Points, space: Box) -> Floats:
         raise ValueError(
             f"x0 must lie within the bounds, but {space.names[column]} of point {row} does not: "
             f"got {shown(x0)}"
+        )
+    if budget.max_evaluations is not None and len(points) > budget.max_evaluations:
+        raise ValueError(
+            f"x0 has {len(points)} points, but max_evaluations={budget.max_evaluations} would not "
+            "let them all be evaluated"
         )
     return points
 
@@ -54,24 +59,39 @@ def repaired(
     """Repair each point until it is also inside the box.
 
     One that the repair moves outside is clipped and repaired again. One that it turns into NaN,
-    such as weights that are all 0 divided by their sum, is drawn anew.
+    such as weights that are all 0 divided by their sum, or cannot bring inside, is drawn anew.
     """
-    mended, slack = np.empty_like(points), 1e-12 * state.width
+    mended = np.empty_like(points)
     for row, point in enumerate(points):
-        for _ in range(_REPAIR_ROUNDS):
-            raw = _repair_once(point, repair, space)
-            point = np.clip(raw, state.lower, state.upper)
-            if not np.isfinite(raw).all():
-                point = uniform_points(1, state, state.rng)[0]
-            elif (np.abs(raw - point) <= slack).all():
+        for _ in range(_DRAWS):
+            raw, inside = _repair_into_box(point, repair, space, state)
+            if inside:
                 break
+            point = uniform_points(1, state, state.rng)[0]
         else:
             raise OutputError(
-                f"repair must return a finite point within the bounds, got {shown(raw)} even "
-                f"after {_REPAIR_ROUNDS} rounds of clipping and repairing"
+                f"repair must return a finite point within the bounds, got {shown(raw)}, and no "
+                f"better from {_DRAWS} random points"
             )
-        mended[row] = point
+        mended[row] = raw.clip(state.lower, state.upper)
     return mended
+
+
+def _repair_into_box(
+    point: Floats, repair: Callable[[object], object], space: Box, state: State
+) -> tuple[Floats, bool]:
+    """Repair and clip in turn, for as long as that brings the point nearer to the box."""
+    excess, slack = np.inf, 1e-12 * state.width
+    for _ in range(_ROUNDS):
+        raw = _repair_once(point, repair, space)
+        point = np.clip(raw, state.lower, state.upper)
+        outside = np.abs(raw - point)
+        if (outside <= slack).all():
+            return raw, True
+        if not outside.sum() < excess:  # which NaN never is
+            break
+        excess = outside.sum()
+    return raw, False
 
 
 def _repair_once(point: Floats, repair: Callable[[object], object], space: Box) -> Floats:

@@ -1,10 +1,12 @@
 """Where one function runs on many arguments: local processes, or the user's executor."""
 
+import contextlib
 import os
 import signal
+import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any, Generic, Protocol, TypeVar
 
 from attrs import define
@@ -28,8 +30,8 @@ class Pool(Protocol[Task, Given, Made]):
     def has_room(self) -> bool: ...
     def busy(self) -> bool: ...
     def submit(self, task: Task, given: Given) -> None: ...
-    def collect(self) -> list[tuple[Task, Made | BaseException]]:
-        """Wait until something happens, and return the tasks that have ended."""
+    def collect(self, patience: float | None = None) -> list[tuple[Task, Made | BaseException]]:
+        """Wait until something happens or `patience` seconds pass, and return the tasks that have ended."""
 
     def cancel_waiting(self) -> None: ...
     def close(self) -> None: ...
@@ -77,8 +79,8 @@ class ExecutorPool(Generic[Task, Given, Made]):
             future.set_exception(error)
         self._running[future] = task
 
-    def collect(self) -> list[tuple[Task, Made | BaseException]]:
-        done, _ = wait(self._running, return_when=FIRST_COMPLETED)
+    def collect(self, patience: float | None = None) -> list[tuple[Task, Made | BaseException]]:
+        done, _ = wait(self._running, patience, FIRST_COMPLETED)
         return [(self._running.pop(future), self._outcome(future)) for future in done]
 
     def cancel_waiting(self) -> None:
@@ -105,8 +107,23 @@ def _install(parcel: Parcel[Any]) -> None:
     global _installed
     # Ctrl-C reaches the whole process group, and is for the parent to handle.
     signal.signal(signal.SIGINT, lambda *_: None)
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     parcel.open()
     _installed = parcel
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot end its workers, nor the programs that they started."""
+    import psutil
+
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and os.getppid() == parent:
+            sleep(0.5)
+    for program in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            program.kill()
+    os._exit(1)
 
 
 def _call_installed(given: object) -> Any:
@@ -153,11 +170,11 @@ class ProcessPool(Generic[Task, Given, Made]):
         worker.task = task
         worker.deadline = monotonic() + (self._timeout or float("inf"))
 
-    def collect(self) -> list[tuple[Task, Made | BaseException]]:
+    def collect(self, patience: float | None = None) -> list[tuple[Task, Made | BaseException]]:
         active = [worker for worker in self._workers if worker.future is not None]
-        patience = min(min(worker.deadline for worker in active) - monotonic(), 3600)
+        left = min(worker.deadline for worker in active) - monotonic()
         futures: list[Future[object]] = [worker.future for worker in active]  # type: ignore[misc]
-        wait(futures, max(patience, 0), FIRST_COMPLETED)
+        wait(futures, max(min(left, 3600 if patience is None else patience), 0), FIRST_COMPLETED)
         ended = [(worker.task, self._outcome(worker)) for worker in active]
         return [(task, out) for task, out in ended if task is not None and out is not None]
 

@@ -6,6 +6,7 @@ from attrs import define
 
 from swarmkit.core.state import State
 from swarmkit.engine.batch import Batch
+from swarmkit.engine.description import Json
 from swarmkit.numerics.arrays import Floats
 
 LAUNCH = -1
@@ -20,6 +21,7 @@ class RunRecord:
         batch: What that step has proposed; None once the run has stopped.
         asked: Whether the batch has been handed out.
         starts: The user's starting points, until they have been evaluated.
+        x0: Their description, to tell whether a later call has the same.
     """
 
     state: State
@@ -28,6 +30,7 @@ class RunRecord:
     batch: Batch | None = None
     asked: bool = False
     starts: Floats | None = None
+    x0: Json = None
     stop_reason: str | None = None
     last_error: str | None = None
 

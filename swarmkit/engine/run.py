@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import warnings
+import functools
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from pathlib import Path
-from time import perf_counter
 from typing import TYPE_CHECKING, Generic, cast, overload
 
 from swarmkit._checks import check_instance, check_integer, check_number, shown
@@ -16,13 +14,14 @@ from swarmkit.core.simulator import Output
 from swarmkit.core.solutions import Solutions
 from swarmkit.core.state import State
 from swarmkit.engine import checkpoint as checkpoints
+from swarmkit.engine.driver import Driver
 from swarmkit.engine.evaluation import Evaluator, Failures, InProcess, OnError
 from swarmkit.engine.front import front_so_far
 from swarmkit.engine.progress import ProgressBar
 from swarmkit.engine.result import Result
 from swarmkit.engine.stepper import Stepper
 from swarmkit.engine.storage import PathLike, as_path
-from swarmkit.numerics.arrays import Floats, Ints
+from swarmkit.numerics.arrays import Floats
 
 if TYPE_CHECKING:
     from swarmkit.engine.shipping import DaskClient
@@ -34,7 +33,8 @@ class Run(Generic[Point_co]):
     def __init__(self, loop: object, problem: Problem[Point_co], stepper: Stepper) -> None:
         self._loop, self._problem, self._stepper = loop, problem, stepper
         self._simulator = problem._simulator
-        self._catch_up()
+        if stepper.record.batch is None:
+            stepper.catch_up()
 
     @property
     def state(self) -> State:
@@ -44,6 +44,7 @@ class Run(Generic[Point_co]):
     @property
     def done(self) -> bool:
         """Whether a stop rule has fired."""
+        self._stepper.catch_up()
         return self._stepper.record.stop_reason is not None
 
     @overload
@@ -55,7 +56,7 @@ class Run(Generic[Point_co]):
 
         Asking again before `tell` gives the same points.
         """
-        self._catch_up()
+        self._stepper.catch_up()
         record = self._stepper.record
         if record.batch is None:
             raise RuntimeError(
@@ -77,9 +78,13 @@ class Run(Generic[Point_co]):
         if record.batch is None or not record.asked:
             turn = "the run has stopped" if self.done else "each tell() must follow an ask()"
             raise RuntimeError(f"tell() out of turn: {turn}")
-        rows = record.batch.missing()
-        record.batch.record(rows, self._simulator.read_told(record.batch.points[rows], values))
-        self._advance(guarded=True)
+        batch, rows = record.batch, record.batch.missing()
+        batch.record(rows, self._simulator.read_told(batch.points[rows], values))
+        try:
+            self._stepper.advance(undoable=True)
+        except BaseException:
+            batch.pieces.pop()  # so that the same results can be told again
+            raise
 
     def result(self) -> Result[Point_co]:
         """The result of every evaluation so far."""
@@ -87,6 +92,7 @@ class Run(Generic[Point_co]):
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint, atomically. Between `ask` and `tell` is as good a time as any."""
+        self._stepper.check_sound()
         checkpoints.save(as_path("path", path), self._stepper.record, self._loop, self._problem)
 
     def finish(
@@ -120,74 +126,20 @@ class Run(Generic[Point_co]):
         check_instance("progress", progress, bool)
         path = None if checkpoint is None else as_path("checkpoint", checkpoint)
         evaluator = self._evaluator(workers, executor, timeout, on_error, retries)
-        if path is not None:
-            self.save(path)  # a path that cannot be written fails now, not after hours
+        save = None if path is None else functools.partial(self.save, path)
+        if save is not None:
+            save()  # a path that cannot be written fails now, not after hours
         bar = ProgressBar(self.state) if progress else None
         try:
-            self._drive(evaluator, path, interval, bar)
+            Driver(self._stepper, save, interval, bar).drive(evaluator)
         except KeyboardInterrupt:
             return self._result("interrupted")
-        except EvaluationError as error:
-            error.result = self.result()
+        except Exception as error:
+            vars(error).setdefault("result", self.result())
+            if not isinstance(error, EvaluationError):
+                error.add_note("The result so far is this error's .result.")
             raise
-        finally:
-            if path is not None:
-                self._save_or_warn(path)
-            if bar is not None:
-                bar.close()
-            evaluator.close()
         return self.result()
-
-    def _drive(
-        self, evaluator: Evaluator, path: Path | None, interval: float, bar: ProgressBar | None
-    ) -> None:
-        stepper, due = self._stepper, perf_counter() + interval
-        self._catch_up()
-
-        def record(rows: Ints | None, found: Solutions) -> None:
-            nonlocal due
-            assert batch is not None
-            if waiting is not None:
-                rows = waiting if rows is None else waiting[rows]
-            batch.record(rows, found)
-            if bar is not None:
-                bar.advance(len(found), stepper.record.state)
-            if path is not None and perf_counter() >= due:
-                self._save_or_warn(path)
-                due = perf_counter() + interval
-
-        while (batch := stepper.record.batch) is not None:
-            waiting = batch.missing() if batch.pieces else None
-            points = batch.points[: batch.count] if waiting is None else batch.points[waiting]
-            evaluator.evaluate(points, record)
-            self._advance(guarded=path is not None)
-
-    def _save_or_warn(self, path: Path) -> None:
-        """A full disk must not cost the run that the checkpoint is there to protect."""
-        try:
-            self.save(path)
-        except OSError as error:
-            warnings.warn(f"could not save the checkpoint {path}: {error}", stacklevel=1)
-
-    def _advance(self, *, guarded: bool) -> None:
-        """Accept the batch and get the next. If guarded, an error on the way undoes both."""
-        stepper = self._stepper
-        fallback = stepper.record.snapshot() if guarded else None
-        try:
-            stepper.accept()
-            stepper.propose()
-        except BaseException:
-            if fallback is not None:
-                stepper.record = fallback
-            raise
-
-    def _catch_up(self) -> None:
-        """Complete what an interruption left between two batches."""
-        record = self._stepper.record
-        if record.batch is not None and len(record.batch.missing()) == 0:
-            self._advance(guarded=True)
-        elif record.batch is None and record.stop_reason is None:
-            self._stepper.propose()
 
     def _evaluator(
         self,

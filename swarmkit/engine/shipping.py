@@ -10,6 +10,7 @@ from concurrent.futures import Executor, Future
 from typing import Generic, Protocol, TypeVar, cast
 
 from swarmkit._checks import shown
+from swarmkit.engine import pickling
 
 Content = TypeVar("Content")
 Argument = TypeVar("Argument")
@@ -36,10 +37,8 @@ class Parcel(Generic[Content]):
 
     def seal(self) -> bytes:
         if not self._bytes:
-            import cloudpickle
-
             try:
-                self._bytes = cloudpickle.dumps(self._content[0])
+                self._bytes = pickling.dumps(self._content[0])
             except Exception as error:
                 raise TypeError(
                     f"the objective and its data must be picklable to reach other processes, got "
@@ -52,7 +51,7 @@ class Parcel(Generic[Content]):
         if not self._content:
             content = _opened.get(self._token)
             if content is None:
-                content = pickle.loads(self._bytes)
+                content = pickling.loads(self._bytes)
                 _opened.clear()
                 _opened[self._token] = content
             self._content = [cast(Content, content)]

@@ -37,8 +37,42 @@ class Stepper:
         self._archive, self._problem, self._observers = archive, problem, observers
         self._rules = (*stop, *rules_of(record.state.budget))
         self._began = perf_counter() - record.state.seconds
+        self._sound = True
 
-    def propose(self) -> None:
+    def advance(self, *, undoable: bool) -> None:
+        """Accept the complete batch and get the next.
+
+        If a part or an observer raises, an `undoable` advance, which is slower, is undone. Any
+        other leaves a record that is good for a result but cannot go on.
+        """
+        record, state = self.record, self.record.state
+        fallback = record.snapshot() if undoable else None
+        before = record.batch, state.evaluations, state.failures
+        try:
+            self._accept()
+            self._propose()
+        except BaseException:
+            record.batch, state.evaluations, state.failures = before
+            self.record, self._sound = fallback or record, undoable
+            raise
+
+    def catch_up(self) -> None:
+        """Get to where there is a batch with points to evaluate, or the run has stopped."""
+        self.check_sound()
+        batch = self.record.batch
+        if batch is None and self.record.stop_reason is None:
+            self._propose()
+        elif batch is not None and batch.pieces and len(batch.missing()) == 0:
+            self.advance(undoable=True)
+
+    def check_sound(self) -> None:
+        if not self._sound:
+            raise RuntimeError(
+                "an error between two batches has left this run unable to go on; result() still "
+                "works, and a run with checkpoint= survives such errors"
+            )
+
+    def _propose(self) -> None:
         """Go on until a step proposes points or a rule stops the run."""
         record, state = self.record, self.record.state
         give_up = state.iteration + _IDLE_ITERATIONS
@@ -59,7 +93,7 @@ class Stepper:
                 record.stop_reason = "stalled"
                 return
 
-    def accept(self) -> None:
+    def _accept(self) -> None:
         """Hand the complete batch to its step, and what the step returns to the archive."""
         record, state, batch = self.record, self.record.state, self.record.batch
         assert batch is not None
@@ -111,8 +145,8 @@ class Stepper:
         if state.evaluations == 0:
             return False
         for rule in self._rules:
-            if (reason := rule.reason(state)) is not None:
-                record.stop_reason = reason
+            if reason := rule.reason(state):
+                record.stop_reason = reason if isinstance(reason, str) else type(rule).__name__
                 if record.step > 0:  # the observers have not seen this part of an iteration
                     for observer in self._observers:
                         observer(state)

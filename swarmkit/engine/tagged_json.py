@@ -3,7 +3,9 @@
 import math
 import pathlib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from types import NoneType
+from typing import cast
 
 import numpy as np
 
@@ -11,33 +13,34 @@ from swarmkit.engine.description import Json
 
 
 def encode(value: object) -> Json:
-    """Anything that cannot be written without pickle is kept as its `repr`, with a warning."""
-    if isinstance(value, np.generic):
+    """What cannot be written whole without pickle is simplified, with a warning."""
+    if isinstance(value, np.generic) and value.dtype.kind in "biufcUS":
         value = value.item()
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biufcU":
+        return {"$array": [value.dtype.str, list(value.shape), encode(value.ravel().tolist())]}
+    if isinstance(value, pathlib.PurePath):
+        return {"$path": str(value)}
+    if type(value) not in (NoneType, bool, int, float, complex, str, bytes, list, tuple, dict):
+        plain: Callable[..., object] = repr
+        if isinstance(value, Mapping | tuple):
+            plain = tuple if isinstance(value, tuple) else dict
+        warnings.warn(
+            f"a checkpoint keeps extras of type {type(value).__name__} only as their "
+            f"{plain.__name__}; numbers, text, paths, arrays, lists, tuples and dicts stay whole",
+            stacklevel=1,
+        )
+        value = plain(value)
     if isinstance(value, float) and not math.isfinite(value):
         return {"$float": repr(value)}
-    if isinstance(value, str | int | float | None):
-        return value
     if isinstance(value, list):
         return [encode(item) for item in value]
     if isinstance(value, tuple):
         return {"$tuple": [encode(item) for item in value]}
-    if isinstance(value, Mapping):
+    if isinstance(value, dict):
         return {"$dict": [[encode(key), encode(item)] for key, item in value.items()]}
-    if isinstance(value, np.ndarray) and value.dtype.kind in "biufcU":
-        return {"$array": [value.dtype.str, list(value.shape), encode(value.ravel().tolist())]}
     if isinstance(value, complex):
         return {"$complex": repr(value)}
-    if isinstance(value, bytes):
-        return {"$bytes": value.hex()}
-    if isinstance(value, pathlib.PurePath):
-        return {"$path": str(value)}
-    warnings.warn(
-        f"a checkpoint keeps extras of type {type(value).__name__} only as their repr; numbers, "
-        "text, paths, arrays, lists, tuples and dicts are kept whole",
-        stacklevel=1,
-    )
-    return repr(value)
+    return {"$bytes": value.hex()} if isinstance(value, bytes) else cast(Json, value)
 
 
 def decode(data: Json) -> object:

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 import swarmkit as sk
+from swarmkit import recipes
 
 
 def sphere(x):
@@ -29,6 +30,7 @@ def never(x):
         (([0, 1], [0, 2]), [0, 0], [1, 2]),
         (([0, 1, 2], [3, 4, 5]), [0, 1, 2], [3, 4, 5]),
         ((np.array([0]), np.array([3])), [0], [3]),
+        ([(0, 0), (5, 10)], [0, 5], [0, 10]),
         (Bounds([0, 1], [2, 3]), [0, 1], [2, 3]),
         (Bounds([0, 1], 5), [0, 1], [5, 5]),
     ],
@@ -51,6 +53,9 @@ def test_forms_of_bounds(bounds, lower, upper):
         ({"bounds": None}, "one .* pair for each variable"),
         ({"bounds": [(0, 1), (0, 1, 2)]}, "one .* pair for each variable"),
         ({"bounds": ([0, 1], [2, 3])}, r"could be two \(low, high\) pairs or \(lower, upper\)"),
+        ({"bounds": ((-1, -1), (1, 1))}, "could be two"),
+        ({"bounds": np.array([[0, 0], [5, 10]])}, "could be two"),
+        ({"x0": [[0, 0]] * 3, "max_evaluations": 2}, "x0 has 3 points, but max_evaluations=2"),
         ({"bounds": {"a": ["x", "y"]}}, r"bounds\['a'\] must be a Real, an Integer, a Categorical"),
         ({"n_objectives": 0}, "n_objectives must be an integer of at least 1, got 0"),
         ({"maximize": [True, False]}, "maximize must be .* each of the 1 objective"),
@@ -68,10 +73,10 @@ def test_forms_of_bounds(bounds, lower, upper):
         ({"x0": [0.5, 2]}, "x0 must lie within the bounds, but x2 of point 0"),
         ({"x0": [0.5, np.nan]}, "x0 must lie within the bounds"),
         ({"recipe": "plcspo"}, "unknown recipe 'plcspo': did you mean 'plcpso'"),
-        ({"recipe": sk.recipes.pso}, r"call it, pso\(\)"),
+        ({"recipe": recipes.pso}, r"call it, pso\(\)"),
         ({"recipe": "pso", "n_objectives": 2}, "BestArchive .* 2 objectives"),
-        ({"recipe": sk.recipes.pso(size=10**10)}, "limit for one array is 250,000,000"),
-        ({"recipe": sk.recipes.nsga3(size=10**6), "n_objectives": 9}, "limit for one array"),
+        ({"recipe": recipes.pso(size=10**10)}, "limit for one array is 250,000,000"),
+        ({"recipe": recipes.nsga3(size=10**6), "n_objectives": 9}, "limit for one array"),
         ({"workers": 0}, "workers must be an integer of at least 1"),
         ({"executor": "threads"}, "executor must be a concurrent.futures.Executor"),
         ({"on_error": "ignore"}, 'on_error must be "raise" or "fail"'),
@@ -237,6 +242,29 @@ def test_every_evaluated_point_is_repaired_and_inside_the_box(bounds):
     assert result.fun < 2
 
 
+@pytest.mark.parametrize("bounds", [[(0, 0.1)] * 20, [(0, 0.3)] * 5])
+def test_a_repair_that_reaches_the_box_slowly(bounds):
+    gains = -np.arange(len(bounds))
+    options = {"recipe": recipes.pso_tvac(size=10), "max_evaluations": 200, "seed": 1}
+    result = sk.minimize(lambda w: gains @ w, bounds, repair=lambda w: w / w.sum(), **options)
+    assert result.x.sum() == pytest.approx(1, abs=1e-10)
+
+
+def test_a_tuple_of_columns_is_refused_even_where_its_shape_fits():
+    problem = sk.Problem(lambda x: (x[:, 0], -x[:, 0]), [(0, 1)], n_objectives=2, vectorized=True)
+    with pytest.raises(sk.OutputError, match="a tuple of 2 arrays; join columns"):
+        problem.evaluate([[0.1], [0.2]])
+
+
+def test_numpy_integers_and_pandas_rows_are_understood():
+    import pandas as pd
+
+    rows, loop = pd.DataFrame({"n": [2, 3], "a": [0.5, 0.25]}), recipes.pso(size=np.int64(2))
+    problem = sk.Problem(None, {"a": (0, 1), "n": sk.Integer(0, 9)})
+    assert loop.start(problem, x0=rows, seed=np.int32(1)).ask() == rows.to_dict("records")
+    assert loop.start(problem, x0=rows.iloc[1]).ask()[0] == {"a": 0.25, "n": 3}
+
+
 def test_a_repair_that_never_lands_in_the_box_is_an_error():
     with pytest.raises(sk.OutputError, match="repair must return a finite point within the bounds"):
         sk.minimize(never, [(0, 1)], repair=lambda x: x + 5)
@@ -265,7 +293,7 @@ def test_named_variables_reach_the_objective_and_the_result_as_the_users_own_val
 
 def test_values_get_equal_shares_and_decades_too():
     variables = {"n": sk.Integer(1, 4), "r": sk.Real(1e-2, 1e2, log=True)}
-    points = sk.recipes.pso(size=4000).start(sk.Problem(None, variables), seed=1).ask()
+    points = recipes.pso(size=4000).start(sk.Problem(None, variables), seed=1).ask()
     for values in ([p["n"] for p in points], [np.floor(np.log10(p["r"])) for p in points]):
         np.testing.assert_allclose(np.unique(values, return_counts=True)[1], [1000] * 4, rtol=0.1)
 
@@ -288,7 +316,7 @@ def test_a_named_starting_point_is_evaluated_as_given(n, digits, exponent, choic
         "r": sk.Real(1e-12, 1e12, log=True),
         "c": sk.Categorical(choices),
     }
-    first = sk.recipes.pso().start(sk.Problem(None, variables), x0=start).ask()[0]
+    first = recipes.pso().start(sk.Problem(None, variables), x0=start).ask()[0]
     assert first == start
     assert first["c"] is choices[choice]
 
@@ -319,7 +347,7 @@ def test_more_starting_points_than_particles_are_all_evaluated():
         lambda x: seen.append(x[0]) or -float(x[0] == starts[44, 0]),
         [(-1, 1)],
         x0=starts,
-        recipe=sk.recipes.pso(size=5),
+        recipe=recipes.pso(size=5),
         max_evaluations=100,
     )
     assert seen[:51] == starts[:, 0].tolist()
@@ -343,7 +371,7 @@ def test_objectives_are_rescaled_only_if_their_scales_are_far_apart(
         return x * scales + [0, penalty * (x[0] > 0.9)]
 
     problem = sk.Problem(objective, [(0, 1)] * 2, n_objectives=2, rescale=rescale)
-    run = sk.recipes.nsga2().start(problem, max_iterations=0, seed=1)
+    run = recipes.nsga2().start(problem, max_iterations=0, seed=1)
     result = run.finish()
     assert (run.state.units != 1).any() == expected
     np.testing.assert_array_equal(result.front.f, problem.evaluate(result.front.x).f)

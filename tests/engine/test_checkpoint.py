@@ -3,7 +3,9 @@ import pickle
 import signal
 import subprocess
 import sys
+import time
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -71,6 +73,7 @@ def test_a_bad_file_is_refused_and_left_alone(saved, damage, cause):
         (recipes.smpso(), problems.get("zdt1"), {}, "another problem.*n_variables was 4.* 30"),
         (recipes.smpso(), problems.get("zdt2", n_variables=4), {}, "'zdt1' and is now 'zdt2'"),
         (recipes.smpso(), ZDT1, {"seed": 2}, "from seed=1, and this call has seed=2"),
+        (recipes.smpso(), ZDT1, {"x0": [0.5] * 4}, "other starting points"),
         (recipes.smpso(), ZDT1, {"max_evaluations": 300}, "begun 500 evaluations"),
     ],
 )
@@ -79,6 +82,44 @@ def test_another_call_is_refused(saved, loop, problem, limits, cause):
     with pytest.raises(sk.CheckpointError, match=cause):
         loop.run(problem, checkpoint=saved, **LIMITS | limits)
     assert saved.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"bounds": {"kind": sk.Categorical([signal.SIGTERM, signal.SIGINT, np.sin, np.cos])}},
+        {"bounds": {"kind": sk.Categorical([signal.SIGINT, signal.SIGTERM, np.cos, np.sin])}},
+        {"inequality": lambda point: 1.0},
+        {"repair": lambda point: point},
+        {"tolerance": 0.1},
+        {"maximize": True},
+    ],
+)
+def test_another_statement_of_the_problem_is_refused(tmp_path, change):
+    statement = {
+        "bounds": {"kind": sk.Categorical([signal.SIGINT, signal.SIGTERM, np.sin, np.cos])}
+    }
+    recipes.pso().start(sk.Problem(None, **statement)).save(tmp_path / "run")
+    assert not recipes.pso().resume(tmp_path / "run", sk.Problem(None, **statement)).done
+    with pytest.raises(sk.CheckpointError, match="another problem"):
+        recipes.pso().resume(tmp_path / "run", sk.Problem(None, **statement | change))
+
+
+def test_results_are_saved_while_slower_evaluations_are_still_under_way(tmp_path):
+    path, counts = tmp_path / "run", []
+
+    def objective(x):
+        deadline = time.monotonic() + 20
+        while x[0] == 0.5 and time.monotonic() < deadline and 3 not in counts:
+            counts.append(recipes.pso(size=4).resume(path, problem).result().evaluations)
+            time.sleep(0.02)
+        return x[0]
+
+    problem = sk.Problem(objective, [(0, 1)])
+    with ThreadPoolExecutor(4) as threads:
+        options = {"executor": threads, "checkpoint": path, "checkpoint_interval": 0.2}
+        recipes.pso(size=4).run(problem, x0=[0.5], max_evaluations=4, **options)
+    assert counts[-1] == 3
 
 
 def test_a_setting_newer_than_the_file_is_passed_over(saved):

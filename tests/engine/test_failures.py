@@ -1,4 +1,5 @@
 import collections
+import signal
 
 import numpy as np
 import pytest
@@ -134,3 +135,45 @@ def test_trouble_between_two_batches_loses_nothing_and_resumes_exactly(error, tm
     resumed = sk.minimize(simulator, BOX, checkpoint=tmp_path / "c", **options)
     assert len(simulator.points) == 300
     assert resumed.fun == sk.minimize(simulator, BOX, **options).fun
+
+
+def test_a_real_ctrl_c_inside_a_step_waits_until_the_run_can_go_on():
+    class Interrupting:
+        def replaces(self, new, best, state, rng):
+            if state.iteration == 2:
+                signal.raise_signal(signal.SIGINT)
+            return sk.KeepBetter().replaces(new, best, state, rng)
+
+    problem, limits = sk.problems.get("sphere"), {"max_evaluations": 400, "seed": 1}
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        run = recipes.pso().swap(personal_best=Interrupting()).start(problem, **limits)
+        so_far = run.finish()
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert (so_far.stop_reason, so_far.evaluations) == ("interrupted", 160)
+    assert run.finish().fun == recipes.pso().run(problem, **limits).fun
+
+
+def test_an_observers_error_carries_the_result_and_a_tell_can_be_repeated():
+    errors = [OSError("log full")] * 2
+
+    def observer(state):
+        if state.iteration == 1 and errors:
+            raise errors.pop()
+
+    simulator = Simulator(None, lambda *_: False)
+    run = recipes.pso().start(sk.Problem(simulator, BOX), observers=[observer], seed=1)
+    with pytest.raises(OSError, match="log full") as caught:
+        run.finish()
+    assert (caught.value.result.evaluations, caught.value.result.fun) == (80, min(simulator.values))
+    with pytest.raises(RuntimeError, match="unable to go on"):
+        run.finish()
+    run = recipes.pso().start(sk.Problem(None, BOX), observers=[observer], seed=1)
+    run.tell(run.ask()[:, 0])
+    values = run.ask()[:, 0]
+    with pytest.raises(OSError, match="log full"):
+        run.tell(values)
+    run.tell(values)
+    assert run.result().evaluations == 80

@@ -33,6 +33,8 @@ def test_a_wrong_tell_can_be_put_right():
     points = run.ask()
     with pytest.raises(sk.OutputError, match=r"shape \(40, 1\).*got shape \(39,\)"):
         run.tell([0.0] * 39)
+    with pytest.raises(sk.OutputError, match="other points than ask"):
+        run.tell(SPHERE.evaluate(points[::-1]))
     run.tell(points[:, 0])
     assert run.result().fun == points[:, 0].min()
 
@@ -108,12 +110,15 @@ def test_patience_counts_iterations_since_the_last_gain(loop, count):
     assert (run.result().stop_reason, run.result().iterations) == ("patience", 8)
 
 
-def test_a_stop_rule_of_ones_own_names_itself():
+def test_a_stop_rule_of_ones_own_names_itself(tmp_path):
     class Enough:
         def reason(self, state):
-            return "enough" if state.iteration == 2 else None
+            return "enough" if state.iteration == 2 else False
 
-    assert recipes.pso().run(SPHERE, stop=[Enough()]).stop_reason == "enough"
+    options = {"max_iterations": 5, "checkpoint": tmp_path / "run"}
+    result = recipes.pso().run(SPHERE, stop=[Enough()], **options)
+    assert (result.stop_reason, result.iterations) == ("enough", 2)
+    assert recipes.pso().run(SPHERE, **options).iterations == 5
 
 
 def test_a_loop_that_proposes_nothing_does_not_hang():

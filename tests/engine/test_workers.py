@@ -1,3 +1,4 @@
+import importlib
 import os
 import subprocess
 import sys
@@ -19,13 +20,14 @@ STARTS = [[0.11, 0.0], [0.22, 0.0], [0.33, 0.0]]
 
 
 def gone(pid):
-    try:
-        psutil.Process(pid).wait(10)
-    except psutil.NoSuchProcess:
-        pass
-    except psutil.TimeoutExpired:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    return True
+    for _ in range(200):
+        try:
+            if psutil.Process(pid).status() == psutil.STATUS_ZOMBIE:
+                return True
+        except psutil.NoSuchProcess:
+            return True
+        time.sleep(0.05)
+    return False
 
 
 def test_workers_run_a_lambda_elsewhere_with_the_same_bits():
@@ -35,6 +37,30 @@ def test_workers_run_a_lambda_elsewhere_with_the_same_bits():
     assert parallel.x.tolist() == serial.x.tolist()
     assert parallel.extras != serial.extras == os.getpid()
     assert gone(parallel.extras)
+
+
+def test_a_category_is_still_the_modules_own_object_in_a_worker(tmp_path, monkeypatch):
+    (tmp_path / "metals.py").write_text(
+        "STEEL, ALLOY = object(), {'name': 'alloy'}\n"
+        "def cost(p): return (p['metal'] is not STEEL) + 2 * (p['other'] is not ALLOY)"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    metals = importlib.import_module("metals")
+    choice = sk.Categorical([metals.STEEL, metals.ALLOY])
+    assert sk.minimize(metals.cost, {"metal": choice, "other": choice}, workers=1, **SMALL).fun == 0
+
+
+def test_workers_end_with_a_killed_parent(tmp_path):
+    script = (
+        "import os, pathlib, psutil, time, swarmkit as sk\n"
+        "def f(x):\n"
+        "    pathlib.Path('pid').write_text(str(os.getpid()))\n"
+        "    psutil.Process().parent().kill()\n"
+        "    time.sleep(60)\n"
+        "sk.minimize(f, [(0, 1)], recipe='pso', workers=1)"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, stderr=subprocess.DEVNULL)
+    assert gone(int((tmp_path / "pid").read_text()))
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

@@ -1,0 +1,74 @@
+"""Drive a run to its end: evaluate each batch, show progress, and save on the way."""
+
+import warnings
+from collections.abc import Callable
+from time import perf_counter
+
+from swarmkit.core.solutions import Solutions
+from swarmkit.engine.evaluation import Evaluator
+from swarmkit.engine.interrupts import Interrupts
+from swarmkit.engine.progress import ProgressBar
+from swarmkit.engine.stepper import Stepper
+from swarmkit.numerics.arrays import Ints
+
+
+class Driver:
+    """The `Recorder` that evaluators report to."""
+
+    def __init__(
+        self,
+        stepper: Stepper,
+        save: Callable[[], None] | None,
+        interval: float,
+        bar: ProgressBar | None,
+    ) -> None:
+        self._stepper, self._save, self._interval, self._bar = stepper, save, interval, bar
+        self._due, self._unsaved = perf_counter() + interval, False
+        self._waiting: Ints | None = None
+
+    def drive(self, evaluator: Evaluator) -> None:
+        stepper = self._stepper
+        with Interrupts() as interrupts:
+            try:
+                stepper.catch_up()
+                while (batch := stepper.record.batch) is not None:
+                    self._waiting = waiting = batch.missing() if batch.pieces else None
+                    rows = slice(batch.count) if waiting is None else waiting
+                    evaluator.evaluate(batch.points[rows], self)
+                    interrupts.held = True
+                    stepper.advance(undoable=self._save is not None)
+                    interrupts.release()
+            finally:
+                interrupts.held = True
+                try:
+                    self._save_or_warn()
+                finally:
+                    if self._bar is not None:
+                        self._bar.close()
+                    evaluator.close()
+
+    def record(self, rows: Ints | None, found: Solutions) -> None:
+        record = self._stepper.record
+        assert record.batch is not None
+        if self._waiting is not None:
+            rows = self._waiting if rows is None else self._waiting[rows]
+        record.batch.record(rows, found)
+        if self._bar is not None:
+            self._bar.advance(len(found), record.state)
+        if self._save is not None:
+            self._unsaved = True
+            self.save_if_due()
+
+    def save_if_due(self) -> float | None:
+        if self._unsaved and perf_counter() >= self._due:
+            self._save_or_warn()
+        return max(self._due - perf_counter(), 0.0) if self._unsaved else None
+
+    def _save_or_warn(self) -> None:
+        """A full disk must not cost the run that the checkpoint is there to protect."""
+        try:
+            if self._save is not None:
+                self._save()
+        except OSError as error:
+            warnings.warn(f"could not save the checkpoint: {error}", stacklevel=1)
+        self._due, self._unsaved = perf_counter() + self._interval, False
