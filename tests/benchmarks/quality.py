@@ -34,7 +34,11 @@ ROWS = [
     ("nsga3", "dtlz2", 5, 210 * 100),
     ("nsga3", "dtlz3", 5, 210 * 500),
     ("nsga3", "dtlz4", 5, 210 * 100),
-    *((recipe, name, 2, 15_000) for recipe in ("smpso", "omopso") for name in ZDT),
+    *(
+        (recipe, name, 2, 25_000 if name == "zdt3" else 15_000)
+        for recipe in ("smpso", "omopso")
+        for name in ZDT
+    ),
 ]
 
 

@@ -92,7 +92,7 @@ def test_lattice_sizes_are_those_of_li_et_al():
 
 
 def test_lattice_sizes_are_sensible_for_other_numbers_of_objectives():
-    assert all(90 <= sk.LatticeSize().size(30, count, BUDGET) <= 275 for count in range(1, 23))
+    assert all(90 <= sk.LatticeSize().size(30, count, BUDGET) <= 275 for count in range(1, 61))
 
 
 @pytest.mark.parametrize(
