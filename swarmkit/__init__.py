@@ -127,7 +127,7 @@ from swarmkit.parts.variation.variations import Mutants, Recombination
 from swarmkit.parts.velocity.classic import Constriction, DistanceWeighted, Inertia
 from swarmkit.parts.velocity.difference import InformantDifference
 from swarmkit.parts.velocity.differential import Differential
-from swarmkit.parts.velocity.directed import Differential, SignedComparison, SignedProjection
+from swarmkit.parts.velocity.directed import LeaderDifference, SignedComparison, SignedProjection
 from swarmkit.parts.velocity.informed import FullyInformed
 from swarmkit.parts.velocity.wrappers import BestToLeader, RedrawZero, SpeedLimit
 from swarmkit.parts.weights import (
@@ -177,7 +177,6 @@ __all__ = [
     "CrowdingTournament",
     "CyclingWeights",
     "Differential",
-    "Differential",
     "DifferentialJump",
     "DirectionPools",
     "DirectionSlotSurvival",
@@ -216,6 +215,7 @@ __all__ = [
     "LatticeSize",
     "LatticeWeights",
     "Launch",
+    "LeaderDifference",
     "LeaderSelector",
     "Leaders",
     "LineSearches",

@@ -96,7 +96,7 @@ def agmopso(*, size: int | SizeRule = LatticeSize()) -> SwarmLoop:
     Suits: two or three objectives. The authors use 300 particles for three.
 
     Readings: the velocity rule is that of the first author's code, which differs from the paper's
-    as Li et al. (2022) report it; that one is `Differential`.
+    as Li et al. (2022) report it; that one is `LeaderDifference`.
     """
     children = Recombination(
         ClonePairs(0.2),

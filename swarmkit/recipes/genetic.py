@@ -47,9 +47,10 @@ def nsga3(*, size: int | SizeRule = LatticeSize()) -> SwarmLoop:
     Suits: three to fifteen objectives with a regular front.
 
     Readings: where the plane through the extreme points is degenerate, it scales as pymoo does.
-    Children beyond a bound are clipped.
+    SBX is truncated at the bounds, as in Deb's code and pymoo.
     """
-    children = Recombination(RandomPairs(), SimulatedBinaryCrossover(30), PolynomialMutation(20))
+    crossover = SimulatedBinaryCrossover(30, truncated=True)
+    children = Recombination(RandomPairs(), crossover, PolynomialMutation(20))
     breeding = Breeding(children, survival=NicheSurvival())
     return SwarmLoop(size=size, launch=Launch(), steps=[breeding], archive=SwarmArchive())
 

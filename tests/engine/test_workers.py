@@ -68,7 +68,8 @@ def test_a_script_needs_no_main_guard(tmp_path):
     script.write_text(
         "import swarmkit as sk\n"
         "def f(x): return (x**2).sum(1)\n"
-        "print(sk.minimize(f, [(0, 1)], vectorized=True, workers=2, max_evaluations=90).evaluations)"
+        "result = sk.minimize(f, [(0, 1)], vectorized=True, workers=2, max_evaluations=90)\n"
+        "print(result.evaluations)"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
     assert (done.stdout, done.stderr) == ("90\n", "")

@@ -111,7 +111,7 @@ def test_values_out_of_range_are_refused(part, field, values):
         ({"velocity": sk.SpeedLimit(sk.Inertia(c3=1.0))}, "Inertia .* CrowdingTournament"),
         ({"velocity": sk.FullyInformed()}, "FullyInformed .* CrowdingTournament"),
         ({"velocity": sk.FullyInformed(weighted=True), "leaders": sk.Ring()}, "one objective"),
-        ({"velocity": sk.Differential(), "leaders": sk.ConvergenceDiversity()}, "scalarizer"),
+        ({"velocity": sk.LeaderDifference(), "leaders": sk.ConvergenceDiversity()}, "scalarizer"),
         ({"leaders": sk.BestAggregate()}, "BestAggregate needs a scalarizer"),
         ({"survival": sk.WeightedSurvival()}, "WeightedSurvival needs a scalarizer"),
         ({"archive": sk.BestArchive()}, "BestArchive"),

@@ -133,11 +133,11 @@ def test_signed_comparison_goes_by_each_particles_pbi(seed):
 def test_the_differential_rule_with_given_factors_and_with_pbi_distances():
     s = Scene(5, scalarizer=sk.WeightedSum(sk.FixedWeights([1, 0])))
     expected = 0.3 * s.v + 0.8 * (s.p - s.x) + 0.5 * (s.l - s.g)
-    assert s.velocity(sk.Differential(w=0.3, f1=0.8, f2=0.5)) == pytest.approx(expected)
+    assert s.velocity(sk.LeaderDifference(w=0.3, f1=0.8, f2=0.5)) == pytest.approx(expected)
     gap = s.current.f - s.state.ideal
     along, aside = (gap / gap.max(0)).T[:, :, None]  # the vector is the first axis
     expected = 0.3 * s.v + aside * (s.p - s.x) + along * (s.l - s.g)
-    assert s.velocity(sk.Differential(w=0.3)) == pytest.approx(expected)
+    assert s.velocity(sk.LeaderDifference(w=0.3)) == pytest.approx(expected)
 
 
 def test_the_speed_limit_is_a_share_of_each_side():

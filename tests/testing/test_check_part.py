@@ -19,7 +19,7 @@ IN_NO_RECIPE = [
     sk.BangBangWeights(),
     sk.CompiledPam(),
     sk.CorrelatedFactors(-0.4),
-    sk.Differential(),
+    sk.LeaderDifference(),
     sk.EpsilonArchive(0.1),
     sk.FixedWeights([0.3, 0.7]),
     sk.GivenPoints([[0.0, 0.0, 1.0, -3.0]]),

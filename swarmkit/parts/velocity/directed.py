@@ -75,7 +75,7 @@ class SignedComparison:
 
 
 @frozen(kw_only=True)
-class Differential:
+class LeaderDifference:
     """v ← w·v + F1·(p − x) + F2·(l − g): AgMOPSO's rule as Li et al. (2022) give it in Eq. 6.
 
     Unless given, F1 is the particle's distance from the line of its weight vector and F2 how far
