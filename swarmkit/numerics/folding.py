@@ -15,25 +15,30 @@ _MARGIN = 0.02
 
 
 @kernel
-def folded(points: Floats, lower: Floats, upper: Floats) -> Floats:
-    """The rows of `points`, mapped into a box whose sides all have a positive length."""
-    inside = np.empty(points.shape)
+def fold(points: Floats, overshoot: Floats, scale: Floats, lower: Floats, upper: Floats) -> None:
+    """Map the rows of `points`, in place, into a box whose sides all have a positive length.
+
+    Each row's `overshoot` is filled in: its squared distance into the mirror images. That is
+    measured in units of `scale`, but of at least two margins, so that it fades as a search narrows.
+    """
     for i in range(len(points)):
+        overshoot[i] = 0.0
         for j in range(len(lower)):
             x, width = points[i, j], upper[j] - lower[j]
             if not lower[j] + _MARGIN * width <= x <= upper[j] - _MARGIN * width:
                 span = 1 + 2 * _MARGIN  # from one vertex to the other
-                t = abs((x - lower[j]) / width + _MARGIN) % (2 * span)
+                t = (x - lower[j]) / width + _MARGIN
+                beyond = max(0.0, max(-t, t - span)) / max(scale[j] / width, 2 * _MARGIN)
+                overshoot[i] += beyond * beyond
+                t = abs(t) % (2 * span)
                 t = min(t, 2 * span - t)
                 near = min(t, span - t)
                 depth = near * near / (4 * _MARGIN) if near < 2 * _MARGIN else near - _MARGIN
-                x = lower[j] + depth * width if near == t else upper[j] - depth * width
-            inside[i, j] = x
-    return inside
+                points[i, j] = lower[j] + depth * width if near == t else upper[j] - depth * width
 
 
 def unfolded(point: Floats, lower: Floats, upper: Floats) -> Floats:
-    """The nearest point that `folded` maps to this one."""
+    """The nearest point that `fold` maps to this one."""
     width = upper - lower
     low, high = (point - lower) / width, (upper - point) / width
     beyond = width * (_MARGIN - np.sqrt(4 * _MARGIN * np.minimum(low, high).clip(0, _MARGIN)))

@@ -43,7 +43,8 @@ class Gaussian(NamedTuple):
 
     def correlated(self, z: Floats) -> Floats:
         """Rows of standard normal draws as steps, in units of `scale`."""
-        return _times_upper(z, self.root) if len(self.root) else z
+        y: Floats = np.einsum("ik,kj->ij", z, self.root) if len(self.root) else z
+        return y
 
     def updated(self, z: Floats) -> Gaussian:
         """What is learnt from at least four draws `z`, the best first."""
@@ -106,18 +107,6 @@ def _rates(count: int, d: int) -> _Rates:
         growth=white / damping,
         expected_length=math.sqrt(d) * (1 - 1 / (4 * d) + 1 / (21 * d * d)),
     )
-
-
-@kernel
-def _times_upper(z: Floats, root: Floats) -> Floats:
-    y = np.empty(z.shape)
-    for i in range(len(z)):
-        for j in range(len(root)):
-            total = 0.0
-            for k in range(j + 1):
-                total += z[i, k] * root[k, j]
-            y[i, j] = total
-    return y
 
 
 @kernel

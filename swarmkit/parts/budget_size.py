@@ -17,7 +17,7 @@ class BudgetSize:
 
     Attributes:
         at_least: The smallest swarm.
-        at_most: The largest swarm. Nor are there more than 25 particles for each variable.
+        at_most: The largest swarm. Nor are there more than 15 + 5·d for d variables.
     """
 
     at_least: int = field(default=8, validator=checks.integer())
@@ -31,4 +31,4 @@ class BudgetSize:
         if budget.max_iterations is not None:
             limits.append(30 * budget.max_iterations)
         size = round(math.sqrt(min(limits, default=2_000 * n_variables)) / 3)
-        return max(self.at_least, min(size, self.at_most, 25 * n_variables))
+        return max(self.at_least, min(size, self.at_most, 15 + 5 * n_variables))

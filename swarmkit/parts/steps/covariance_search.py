@@ -12,16 +12,15 @@ from swarmkit.core.solutions import Solutions
 from swarmkit.core.state import State
 from swarmkit.engine.front import STARTS
 from swarmkit.numerics.arrays import Floats, Ints
-from swarmkit.numerics.folding import folded, unfolded
+from swarmkit.numerics.folding import fold, unfolded
 from swarmkit.numerics.gaussian import Gaussian
 from swarmkit.parts import ranking
 
 _MODEL = tuple(f"covariance.{name}" for name in Gaussian._fields)
-_LOG, _DRAWS, _FREE = "covariance.log", "covariance.draws", "covariance.free"
-_RECENT = "covariance.recent"
+_LOG, _DRAWS, _WIDTH = "covariance.log", "covariance.draws", "covariance.width"
+_RECENT, _OVERSHOOT = "covariance.recent", "covariance.overshoot"
 _AT_LEADER, _WIDE, _NARROW = range(3)
 
-_LENIENT_SHARE = 0.4
 _MOST_CELLS = 1e6
 """A batch grows no further than to so many numbers."""
 
@@ -66,7 +65,7 @@ class CovarianceSearch:
     wide searches, each with more samples than the last, take turns with narrow ones at random
     places (after BIPOP-CMA-ES, Hansen 2009). It reads the swarm and leaves it as it is.
 
-    Among a batch's samples, the least violating 40% count as feasible. A search so follows the
+    Among a batch's samples, the less violating half count as feasible. A search so follows the
     objective along an equality constraint before it meets it. The archive's order is unchanged.
 
     Attributes:
@@ -98,10 +97,13 @@ class CovarianceSearch:
         if log.kind != _WIDE:  # opposite pairs converge faster, and explore less
             z[count - count // 2 :] = -z[: count // 2]
         points = model.mean + model.scale * model.correlated(z)
+        overshoot = state.memory[_OVERSHOOT] = np.empty(count)
         if len(model.mean) == state.n_variables:
-            return folded(points, state.lower, state.upper)
+            fold(points, overshoot, model.scale, state.lower, state.upper)
+            return points
         free, whole = state.width > 0, np.tile(state.lower, (count, 1))
-        whole[:, free] = folded(points, state.lower[free], state.upper[free])
+        fold(points, overshoot, model.scale, state.lower[free], state.upper[free])
+        whole[:, free] = points
         return whole
 
     def accept(self, state: State, solutions: Solutions, rng: Generator) -> Solutions:
@@ -110,8 +112,13 @@ class CovarianceSearch:
         found = ranking.standing(solutions, order.item(0), state)
         if solutions.violation.item(order.item(-1)) > 0:
             order = _leniently(solutions, score, order)
+        median = score.item(order.item(len(order) // 2))
+        if (overshoot := state.memory.pop(_OVERSHOOT)).any():
+            # A valley and its mirror image are hard to learn together, so keep to the original.
+            places = np.arange(len(order)) / len(order) + 0.7 * overshoot.take(order)
+            order = order.take(places.argsort(kind="stable"))
         model = _model(state).updated(state.memory.pop(_DRAWS).take(order, 0))
-        width = state.memory[_FREE]
+        width = state.memory[_WIDTH]
         model = model._replace(scale=np.minimum(model.scale, width / 2))
         state.memory.update(zip(_MODEL, model, strict=True))
 
@@ -122,8 +129,7 @@ class CovarianceSearch:
         log.wide_lead += {_WIDE: 1, _NARROW: -1}.get(int(log.kind), 0) * log.samples
         # The best and the median of the last few batches show what is left to gain.
         window = 2 * (4 + 10 * len(width) // len(order))
-        recent = [*state.memory[_RECENT][-window:].tolist(), found[1]]
-        recent.append(score.item(order.item(len(order) // 2)))
+        recent = [*state.memory[_RECENT][-window:].tolist(), found[1], median]
         state.memory[_RECENT] = np.array(recent)
         if log.batches > 5 and _is_over(log, model, max(recent) - min(recent), state):
             if log.kind == _WIDE and ranking.clearly_better(log.best, log.record):
@@ -165,7 +171,7 @@ class CovarianceSearch:
             unfolded(mean, lower, upper), scale, 1 < d <= self.correlated_up_to
         )
         state.memory.update(zip(_MODEL, model, strict=True))
-        state.memory[_FREE], state.memory[_RECENT] = width, np.empty(0)
+        state.memory[_WIDTH], state.memory[_RECENT] = width, np.empty(0)
         log.batches = log.idle_batches = 0
         log.best_violation = log.best_score = math.inf
         log.write(state)
@@ -176,8 +182,8 @@ def _model(state: State) -> Gaussian:
 
 
 def _leniently(solutions: Solutions, score: Floats, order: Ints) -> Ints:
-    """The order in which the least violating samples count as feasible."""
-    allowed = solutions.violation.item(order.item(int(_LENIENT_SHARE * len(order)) - 1))
+    """The order if the less violating half of the samples count as feasible."""
+    allowed = solutions.violation.item(order.item(len(order) // 2 - 1))
     if not 0 < allowed < math.inf:
         return order
     relaxed = np.maximum(solutions.violation, allowed)
@@ -189,7 +195,7 @@ def _is_over(log: _Log, model: Gaussian, span: float, state: State) -> bool:
     if log.idle_batches > 40 * (1 + 2 * len(model.mean) / log.samples):
         return True
     if log.batches % 8 == 0:
-        relative = model.scale / state.memory[_FREE]
+        relative = model.scale / state.memory[_WIDTH]
         if relative.max() < 1e-15 or relative.min() < 1e-100:
             return True
     if log.best_violation > 0:

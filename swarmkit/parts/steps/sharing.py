@@ -37,12 +37,26 @@ class ShareByGain:
     Attributes:
         rivals: The steps. The first goes first. None may hold a `ShareByGain` of its own.
         floor: The claim of a step that never gains. A large one makes the shares even.
+        at_least: For each step, about the least share that it keeps while others gain. It lets a
+            step that is slow to start catch up with one that creeps ahead.
         fading: The weight of the latest batch in a record.
     """
 
     rivals: tuple[Step, ...] = field(converter=_as_rivals)
     floor: float = field(default=0.02, kw_only=True, validator=checks.positive)
+    at_least: tuple[float, ...] | None = field(default=None, kw_only=True)
     fading: float = field(default=0.1, kw_only=True, validator=checks.number(0, 1, above=True))
+
+    def __attrs_post_init__(self) -> None:
+        if (shares := self.at_least) is None:
+            return
+        if not isinstance(shares, tuple) or len(shares) != len(self.rivals):
+            raise ValueError(
+                f"ShareByGain: at_least must be a tuple with a share for each of the "
+                f"{len(self.rivals)} rivals, got {checks.shown(shares)}"
+            )
+        for share in shares:
+            checks.check_number("ShareByGain: each of at_least", share, 0, 1)
 
     def check(self, state: State) -> None:
         check_one_order(self, state)
@@ -69,12 +83,13 @@ class ShareByGain:
             best_standing(solutions, state), best_standing(state.archive, state)
         )
         records[turn] += self.fading * (gained - records[turn])
-        debts[turn] += len(solutions) / (self.floor + records[turn])
+        share = (self.floor + records[turn]) / (len(records) * self.floor + sum(records))
+        debts[turn] += len(solutions) / max(share, self.at_least[turn] if self.at_least else 0.0)
         state.memory[_ACCOUNTS] = np.array((debts, records))
         return self.rivals[turn].accept(state, solutions, rng)
 
     def _accounts(self, state: State) -> list[list[float]]:
-        """For each step, the evaluations it has had, each divided by its claim; and its record."""
+        """For each step, the evaluations it has had, each divided by its share; and its record."""
         accounts = state.memory.get(_ACCOUNTS)
         listed: list[list[float]] = (
             np.zeros((2, len(self.rivals))) if accounts is None else accounts

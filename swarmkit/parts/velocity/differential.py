@@ -1,5 +1,7 @@
 """A velocity rule that takes its stride from the differences between personal bests."""
 
+import math
+
 import numpy as np
 from attrs import field, frozen
 from numpy.random import Generator
@@ -24,15 +26,17 @@ class Differential:
     two random personal bests. s is 1 if its last move beat its best, and else 0. The mask m is 1
     for the variables whose random factor is below a rate C, and for the one with the least factor.
 
-    Each particle draws its own F (Cauchy) and C (normal) around two means, which follow the draws
-    that beat a personal best. So the swarm learns, among other things, whether to move one variable
-    at a time or all together. After JADE (Zhang and Sanderson 2009), with inertia added.
+    Each particle draws its own F and C from Cauchy distributions. Their centres follow the draws
+    that beat a personal best, so the swarm learns whether to move one variable at a time or all
+    together. A particle that has just broken a constraint takes C = 1, since constraints seldom
+    run along the axes. After JADE (Zhang and Sanderson 2009); the inertia, the Cauchy draw of C
+    and the rule for constraints are swarmkit's.
 
     Attributes:
         w: The inertia of a particle that has just improved.
-        stride: The first mean of F.
-        rate: The first mean of C.
-        adaptation: How far the means move toward one flight's successes; 0 keeps them fixed.
+        stride: The first centre for F.
+        rate: The first centre for C.
+        adaptation: How far the centres move toward one flight's successes; 0 keeps them fixed.
     """
 
     w: Coefficient = field(default=0.5, validator=coefficient)
@@ -47,13 +51,15 @@ class Differential:
         swarm, p = state.swarm, personal_x(state, leaders)
         n = len(p)
         improved, stride, rate = self._learn(state)
-        strides = stride + _SCATTER * rng.standard_cauchy(n)
-        strides = np.where(strides > 0, np.minimum(strides, 1.0), stride)
-        rates = np.minimum(np.maximum(rng.normal(rate, _SCATTER, n), 0.0), 1.0)
-        state.memory[_DRAWN], state.kept[_BESTS] = np.array((strides, rates)), swarm.best
+        drawn = np.minimum(_SCATTER * rng.standard_cauchy((2, n)) + ((stride,), (rate,)), 1.0)
+        strides, rates = drawn
+        strides[strides <= 0], rates[rates < 0] = stride, 0.0
+        if (violation := swarm.current.violation).any():
+            rates[(violation > 0) & (violation < np.inf)] = 1.0
+        state.memory[_DRAWN], state.kept[_BESTS] = drawn, swarm.best
 
-        a = rng.permutation(n)
-        difference = p.take(a, 0) - p.take(a.take(np.arange(-1, n - 1)), 0)
+        shuffled = p.take(rng.permutation(n), 0)
+        difference = shuffled - np.concatenate((shuffled[1:], shuffled[:1]))
         step = strides[:, None] * (leaders.x - p + difference)
         step += value_of(self.w, state, rng) * improved[:, None] * swarm.velocity
         moves = r[0] <= np.maximum(rates, r[0].min(1))[:, None]
@@ -61,7 +67,7 @@ class Differential:
         return velocity
 
     def _learn(self, state: State) -> tuple[Bools, float, float]:
-        """Who has improved since the last flight, and the new means of F and C."""
+        """Who has improved since the last flight, and the new centres for F and C."""
         means, before = state.memory.get(_MEANS), state.kept.get(_BESTS)
         stride, rate = (self.stride, self.rate) if means is None else means.tolist()
         if before is None or len(before) != len(state.swarm):  # the rows no longer match
@@ -70,7 +76,8 @@ class Differential:
         strides, rates = state.memory[_DRAWN].compress(improved, 1).tolist()
         if strides:
             # Short strides succeed more often; the Lehmer mean keeps them from taking over.
-            stride += self.adaptation * (sum(f * f for f in strides) / sum(strides) - stride)
-            rate += self.adaptation * (sum(rates) / len(rates) - rate)
+            lehmer = math.fsum(each * each for each in strides) / math.fsum(strides)
+            stride += self.adaptation * (lehmer - stride)
+            rate += self.adaptation * (math.fsum(rates) / len(rates) - rate)
             state.memory[_MEANS] = np.array((stride, rate))
         return improved, stride, rate
