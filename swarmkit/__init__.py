@@ -88,7 +88,7 @@ from swarmkit.parts.leaders.neighbourhoods import (
 from swarmkit.parts.personal_best import KeepBetter, KeepLatest
 from swarmkit.parts.relocations import DifferentialJump, StaleReset
 from swarmkit.parts.scalarizers import Pbi, Tchebycheff, WeightedSum
-from swarmkit.parts.schedules import Linear, RandomBetween
+from swarmkit.parts.schedules import Coefficient, Linear, RandomBetween, value_of
 from swarmkit.parts.sizes import LatticeSize, PerObjectiveSize, SideBySideSize
 from swarmkit.parts.steps.breeding import Breeding
 from swarmkit.parts.steps.covariance_search import CovarianceSearch
@@ -166,6 +166,7 @@ __all__ = [
     "Clip",
     "ClonePairs",
     "Clusterer",
+    "Coefficient",
     "CompiledPam",
     "Constriction",
     "ConvergenceDiversity",
@@ -314,4 +315,5 @@ __all__ = [
     "minimize",
     "problems",
     "recipes",
+    "value_of",
 ]

@@ -28,7 +28,7 @@ def best_of(solutions: Solutions, state: State, count: int) -> Ints:
         best = best_per_vector(solutions, state.scalarizer, state)
         return best.take(np.arange(count) * len(best) // count)
     rows = np.empty(count, np.int64)
-    rows.fill(dominance.best_row(_criterion(solutions), solutions.violation, np.inf, np.inf))
+    rows.fill(dominance.best_row(_criterion(solutions, state), solutions.violation, np.inf, np.inf))
     return rows
 
 
@@ -36,10 +36,10 @@ def best_among(solutions: Solutions, groups: Ints, state: State) -> Ints:
     """For each row of `groups`, which lists row numbers of `solutions`, the best of them.
 
     The groups share out the scalarizer's weight vectors as particles do. Where there are several
-    objectives and no scalarizer, the best is the first with the lowest front number.
+    objectives and no scalarizer, the best is a random one of those with the lowest front number.
     """
     if state.scalarizer is None:
-        score = _criterion(solutions).take(groups)
+        score = _criterion(solutions, state).take(groups)
     else:
         vectors = own_vectors(state.scalarizer, len(groups), state)[:, None]
         score = state.scalarizer.scalarize(solutions.f.take(groups, 0), vectors, state)
@@ -94,7 +94,7 @@ def own_vectors(scalarizer: Scalarizer, count: int, state: State) -> Floats:
     return vectors.take(np.arange(count) * len(vectors) // count, 0)
 
 
-def _criterion(solutions: Solutions) -> Floats:
+def _criterion(solutions: Solutions, state: State) -> Floats:
     if solutions.f.shape[1] == 1:
         return solutions.f
-    return front_numbers(solutions).astype(np.float64)[:, None]
+    return state.rng.random((len(solutions), 1)) + front_numbers(solutions)[:, None]

@@ -41,6 +41,24 @@ class _Keep(enum.Enum):
 
 
 _KEEP = _Keep.KEEP
+_NESTED_ROLES: dict[str, type] = {
+    "initializer": roles.Initializer,
+    "initial_velocity": roles.InitialVelocity,
+    "leaders": roles.LeaderSelector,
+    "factors": roles.RandomFactorSampler,
+    "velocity": roles.VelocityRule,
+    "boundary": roles.Boundary,
+    "relocation": roles.Relocation,
+    "personal_best": roles.PersonalBest,
+    "variation": roles.Variation,
+    "mating": roles.Mating,
+    "crossover": roles.Crossover,
+    "mutation": roles.Mutation,
+    "survival": roles.Survival,
+    "scalarizer": roles.Scalarizer,
+    "weights": roles.Weights,
+    "clusterer": roles.Clusterer,
+}
 
 
 def _as_steps(steps: Iterable[roles.Step]) -> tuple[roles.Step, ...]:
@@ -105,18 +123,17 @@ class SwarmLoop:
     ) -> SwarmLoop:
         """A copy with other parts in the named roles.
 
-        The new part goes wherever a field of that name is filled, at any depth, in third parties'
-        attrs classes and dataclasses too. If none is filled, it goes in the first empty one. A
+        The new part goes wherever a field of that name holds such a part, at any depth, in third
+        parties' attrs classes and dataclasses too. If none does, it goes in the first empty one. A
         wrapper is replaced together with what it wraps. A role that the loop lacks is an error.
         """
         changes = {role: part for role, part in locals().items() if role != "self"}
         loop = self
         for role, part in changes.items():
-            if part is not _KEEP:
-                whole = role in ("size", "launch", "steps", "archive")
-                loop = (
-                    attrs.evolve(loop, **{role: part}) if whole else replace_role(loop, role, part)
-                )
+            if part is not _KEEP and role in _NESTED_ROLES:
+                loop = replace_role(loop, role, _NESTED_ROLES[role], part)
+            elif part is not _KEEP:
+                loop = attrs.evolve(loop, **{role: part})
         return loop
 
     def start(

@@ -20,8 +20,8 @@ def fields_of(part: object) -> dict[str, object] | None:
 
 def walk(part: object) -> Iterator[object]:
     """A part and all the parts inside it, outermost first."""
-    if isinstance(part, tuple):
-        inner = list(part)
+    if isinstance(part, tuple | list | dict):
+        inner = list(part.values() if isinstance(part, dict) else part)
     else:
         yield part
         fields = fields_of(part)
@@ -39,12 +39,14 @@ def check_parts(root: object, state: object) -> None:
     for part in walk(root):
         if callable(check := getattr(part, "check", None)):
             check(state)
+        if callable(check := getattr(part, "_check_within", None)):
+            check(root)
 
 
-def replace_role(root: Part, role: str, new: object) -> Part:
-    """Put `new` in every filled field named `role` or, if there is none, in the first empty one."""
+def replace_role(root: Part, role: str, protocol: type, new: object) -> Part:
+    """Put `new` in each field named `role` that holds such a part, else in the first empty."""
     for filled in (True, False):
-        replacer = _Replacer(role, new, filled)
+        replacer = _Replacer(role, protocol, new, filled)
         replaced = replacer.visit(root)
         if replacer.count:
             return cast(Part, replaced)
@@ -55,18 +57,22 @@ def replace_role(root: Part, role: str, new: object) -> Part:
 @attrs.define
 class _Replacer:
     role: str
+    protocol: type
     new: object
     filled: bool
     count: int = 0
 
     def visit(self, part: object) -> object:
         before = self.count
-        if isinstance(part, tuple):
-            items = tuple(self.visit(item) for item in part)
-            return items if self.count > before else part
+        if isinstance(part, tuple | list):
+            items = [self.visit(item) for item in part]
+            return part if self.count == before else items if type(part) is list else tuple(items)
+        if isinstance(part, dict):
+            entries = {key: self.visit(item) for key, item in part.items()}
+            return part if self.count == before else entries
         changes = {}
         for name, value in (fields_of(part) or {}).items():
-            if name == self.role and (value is not None if self.filled else self.count == 0):
+            if name == self.role and self._is_wanted(value):
                 changes[name] = self.new
                 self.count += 1
             elif (visited := self.visit(value)) is not value:
@@ -77,6 +83,11 @@ class _Replacer:
         if attrs.has(type(part)):
             rebuild = attrs.evolve
         return rebuild(part, **changes)
+
+    def _is_wanted(self, value: object) -> bool:
+        if not self.filled:
+            return value is None and self.count == 0
+        return isinstance(value[0] if isinstance(value, tuple) and value else value, self.protocol)
 
 
 def pretty(part: object, indent: int = 0, used: int = 0) -> str:

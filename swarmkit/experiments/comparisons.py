@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -13,7 +13,7 @@ from swarmkit.experiments.table import Table, number
 from swarmkit.numerics.arrays import Floats
 
 Average: TypeAlias = Literal["median", "mean"]
-Verdict: TypeAlias = Literal["better", "same", "worse"]
+Verdict: TypeAlias = Literal["better", "same", "worse", "untested"]
 
 _SIGNS: dict[Verdict, str] = {"better": "+", "same": "≈", "worse": "−"}
 _TROUBLES = ("infeasible", "empty", "failed", "missing")
@@ -29,6 +29,7 @@ class Scores:
     values: Floats
     higher_is_better: Sequence[bool]
     statuses: Mapping[tuple[str, str], Counter[str]]
+    twins: Collection[str] = ()
 
     @property
     def losses(self) -> Floats:
@@ -48,7 +49,8 @@ class Comparison:
         p_value: Of the two-sided rank-sum test.
         adjusted: After Holm's correction over the loops on this problem, if that was asked for.
         effect: A₁₂: the chance that a run of this loop beats a run of the baseline.
-        verdict: "better" or "worse" than the baseline, or "same" if `adjusted` exceeds alpha.
+        verdict: "better" or "worse" than the baseline, "same" if `adjusted` exceeds alpha, or
+            "untested" if either has no runs.
     """
 
     loop: str
@@ -69,6 +71,8 @@ def compare(scores: Scores, baseline: str, alpha: float, holm: bool) -> list[Com
         for loop, p, q in zip(others, raw, adjusted, strict=True):
             effect = statistics.effect_size(losses[baseline], losses[loop])
             verdict: Verdict = "same" if q > alpha else "better" if effect > 0.5 else "worse"
+            if np.isnan(losses[loop]).all() or np.isnan(losses[baseline]).all():
+                verdict = "untested"
             found.append(
                 Comparison(
                     loop=loop,
@@ -96,7 +100,7 @@ def summary(
         for i, (loop, (centre, spread)) in enumerate(zip(scores.loops, summaries, strict=True)):
             test, troubles = tests.get((loop, problem)), scores.troubles(loop, problem)
             cell = number(centre) + (f" ({number(spread, 2)})" if math.isfinite(centre) else "")
-            cell += f" {_SIGNS[test.verdict]}" if test else ""
+            cell += f" {_SIGNS[test.verdict]}" if test and test.verdict in _SIGNS else ""
             grid[-1].append(cell + (f" [{troubles}]" if troubles else ""))
             if centre == best and tests:
                 bold.add((i, j + 1) if by_loop else (j, i + 1))
@@ -106,7 +110,9 @@ def summary(
                 | {status: scores.statuses[loop, problem][status] for status in ("ok", *_TROUBLES)}
             )
     if tests:
-        counts = Counter((test.loop, test.verdict) for test in tests.values())
+        counts = Counter(
+            (test.loop, test.verdict) for test in tests.values() if test.problem not in scores.twins
+        )
         tally = {loop: "/".join(str(counts[loop, v]) for v in _SIGNS) for loop in scores.loops}
         grid.append(["+/≈/−", *(tally | {baseline: ""}).values()])
     if by_loop:
@@ -130,6 +136,7 @@ def _caption(scores: Scores, baseline: str, alpha: float, holm: bool, average: A
             f" +, ≈, −: better than, not distinguishable from, worse than {baseline}, by the "
             f"rank-sum test at {alpha:g}{correction}."
         )
+        text += " The counts leave out the shifted twins." * bool(scores.twins)
         if 2 / math.comb(2 * count, count) * (rivals if holm else 1) > alpha:
             text += " These seeds are too few for the test to be relied on."
     if np.isinf(scores.values).any():

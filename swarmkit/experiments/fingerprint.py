@@ -35,6 +35,8 @@ _SPECIAL_METHODS = (
     "__attrs_post_init__",
 )
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib"), sys.base_prefix
+_Import = tuple[str, tuple[str, ...], int]
+"""An import statement: the module, the names taken from it, and the number of leading dots."""
 _SMALL_PACKAGE = 200  # source files
 _BOOKKEEPING = ("_abc_impl", "_is_protocol", "_is_runtime_protocol")
 
@@ -93,6 +95,8 @@ def _contents(item: object) -> Iterator[object]:
         yield from (type(item).__name__, item.name, item.value)
     elif isinstance(item, logging.Logger):
         yield item.name
+    elif item is np.random.shuffle.__self__:  # type: ignore[attr-defined]
+        yield "NumPy's global generator"  # scipy.stats holds it, and each process seeds it anew
     elif _home(item).startswith("swarmkit.") and (fields := fields_of(item)):
         yield from (type(item), fields)
     else:
@@ -165,9 +169,12 @@ def _function(function: types.FunctionType) -> Iterator[object]:
     codes = list(_codes(function.__code__))
     names = list(dict.fromkeys(name for code in codes for name in code.co_names))
     reads = [read for code in codes for read in _reads(code)]
-    scopes = [{name: function.__globals__.get(name) for name, imports in reads if not imports}]
+    scopes = [{name: function.__globals__.get(name) for name in reads}]
     if not module.startswith("swarmkit."):
-        yield [_imported(name) for name, imports in reads if imports]
+        for statement in (statement for code in codes for statement in _imports(code)):
+            digest, own_modules = _imported(statement, function.__globals__)
+            yield digest
+            scopes += map(vars, own_modules)
     visited = set()
     for scope in scopes:
         for name in names:
@@ -180,22 +187,52 @@ def _function(function: types.FunctionType) -> Iterator[object]:
 
 
 @functools.lru_cache(maxsize=4096)
-def _reads(code: types.CodeType) -> list[tuple[str, bool]]:
-    """The global names that the code reads or imports, each with whether it imports it."""
+def _reads(code: types.CodeType) -> list[str]:
+    """The global names that the code reads."""
+    steps = dis.get_instructions(code)
+    return [step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
+
+
+def _imports(code: types.CodeType) -> list[_Import]:
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     return [
-        (step.argval, step.opname == "IMPORT_NAME")
-        for step in dis.get_instructions(code)
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "IMPORT_NAME")
+        (step.argval, steps[place - 1].argval or (), steps[place - 2].argval)
+        for place, step in enumerate(steps)
+        if step.opname == "IMPORT_NAME"
     ]
 
 
-def _imported(name: str) -> str:
-    """A module that a function imports when called. It may not have been imported yet."""
+def _imported(statement: _Import, scope: dict[str, object]) -> tuple[str, list[types.ModuleType]]:
+    """What a function imports when called: a library's digest, or the user's own modules.
+
+    Those are imported now, to follow their code. A library is not: it may be slow to load.
+    """
+    name, members, level = statement
     try:
-        spec = importlib.util.find_spec(name)
-    except (ImportError, ValueError):
-        return name
-    return _file_digest(spec.origin if spec else None)
+        if level == 0:
+            spec = importlib.util.find_spec(package := name.partition(".")[0])
+            folders = spec and (spec.origin or "".join(spec.submodule_search_locations or ()))
+            if spec is None or package in (*sys.stdlib_module_names, "swarmkit"):
+                return name, []
+            if _is_installed(folders or ""):
+                return _file_digest(spec.origin), []
+        return name, [__import__(name, scope, None, members, level)]
+    except Exception:  # the run will say what is wrong with it
+        return name, []
+
+
+def _is_installed(file: str) -> bool:
+    return bool({"site-packages", "dist-packages"} & set(Path(file).parts))
+
+
+def _is_written_in(kind: type, value: object) -> bool:
+    """Whether a method is the user's own, such as an operator, and not a generated one."""
+    return (
+        isinstance(value, types.FunctionType)
+        and value.__globals__.get("__name__") == kind.__module__
+        and not value.__code__.co_filename.startswith(("<attrs", "<string"))
+        and not kind.__module__.startswith("swarmkit.")
+    )
 
 
 def _class(kind: type) -> Iterator[object]:
@@ -210,7 +247,11 @@ def _class(kind: type) -> Iterator[object]:
     elif not dataclasses.is_dataclass(kind):
         methods.append("__init__")
     for name, value in sorted(vars(kind).items()):
-        if name in methods or not (name.startswith("__") or name in _BOOKKEEPING):
+        if (
+            name in methods
+            or _is_written_in(kind, value)
+            or not (name.startswith("__") or name in _BOOKKEEPING)
+        ):
             yield name, None if isinstance(value, types.MemberDescriptorType) else value
 
 
@@ -220,7 +261,7 @@ def _release(module: str) -> str | None:
     file = getattr(sys.modules.get(module), "__file__", None) or ""
     if package in ("swarmkit", "__main__"):
         return None
-    if {"site-packages", "dist-packages"} & set(Path(file).parts):
+    if _is_installed(file):
         version = getattr(sys.modules.get(package), "__dict__", {}).get("__version__")
         return f"{module} {version} {_installed_digest(package)} {_installed_file(file)}"
     standard = package in sys.stdlib_module_names

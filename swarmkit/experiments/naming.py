@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TypeAlias, cast
 
 import attrs
+import numpy as np
 
 from swarmkit import problems as catalog
 from swarmkit import recipes
@@ -85,13 +86,16 @@ def check_distinct(what: str, names: Sequence[object]) -> None:
 
 def brief(part: object, beside: object = None) -> str:
     """A part with only the settings that differ from `beside`, or else from its defaults."""
+    part = part.item() if isinstance(part, np.generic) else part
     fields = fields_of(part)
     if fields is None:
         if isinstance(part, tuple | list):
             return f"[{', '.join(map(brief, part))}]"
         if isinstance(part, str | int | float | None):
             return repr(part)
-        return str(getattr(part, "__name__", type(part).__name__))
+        text = shown(part)
+        plain = type(part).__name__ if " at 0x" in text else text
+        return str(getattr(part, "__name__", plain))
     kind = type(part)
     alike = type(beside) is kind
     usual = (fields_of(beside) or {}) if alike else {}

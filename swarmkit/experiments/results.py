@@ -222,6 +222,7 @@ class Results:
                 for loop in self.loops
                 for problem in self.problems
             },
+            set(board.plan.moved.values()),
         )
 
     def _baseline(self, baseline: str | None) -> str:

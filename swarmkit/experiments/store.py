@@ -1,5 +1,6 @@
 """A study on disk. docs/study-format.md gives the format; every later release must read it."""
 
+import contextlib
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,6 +11,7 @@ from attrs import frozen
 from swarmkit.core.problem import Problem
 from swarmkit.core.state import Budget
 from swarmkit.engine import storage
+from swarmkit.engine.description import differences
 from swarmkit.experiments.plan import Described, Job, Plan
 from swarmkit.experiments.trial import Trial
 from swarmkit.numerics.arrays import Floats
@@ -121,6 +123,21 @@ class Store:
             )
         return Trial(loop=loop, problem=problem, seed=seed)
 
+    def alike(self, plan: Plan) -> dict[tuple[str, str], str]:
+        """For each pair, the fullest folder of runs with the same names, settings and budget."""
+        found = {}
+        folders = sorted((self.folder / "runs").glob("*/"))
+        for files in sorted((sorted(folder.glob("*.npz")) for folder in folders), key=len):
+            for file in files:
+                with contextlib.suppress(ValueError, KeyError):
+                    header, _ = storage.read(file, _RUN, VERSION)
+                    if header["error"] is None:
+                        if _is_run_of(plan, header):
+                            pair = header["loop"]["name"], header["problem"]["name"]
+                            found[pair] = _key(file.parent.name)
+                        break
+        return found
+
     def write_scores(self, key: str, scores: Mapping[str, float]) -> None:
         values = np.array(list(scores.values()))
         path = self.folder / "scores" / f"{key}.npz"
@@ -140,6 +157,17 @@ class Store:
     @staticmethod
     def _write(path: Path, kind: str, header: storage.Header, arrays: dict[str, Floats]) -> None:
         storage.write(path, {"format": kind, "version": VERSION, **header}, arrays)
+
+
+def _is_run_of(plan: Plan, header: storage.Header) -> bool:
+    loop, problem = plan.loops[header["loop"]["name"]], plan.problems[header["problem"]["name"]]
+    recorded = tuple(name for name in header["history"] if name not in ("evaluations", "iteration"))
+    return (
+        not any(differences(header["loop"]["description"], loop.description, ""))
+        and not any(differences(header["problem"]["description"], problem.description, ""))
+        and (header["problem"]["text"], recorded) == (problem.text, plan.recorded)
+        and _limits(plan.budgets[header["problem"]["name"]]).items() <= header.items()
+    )
 
 
 def _named(name: str, described: Described) -> storage.Header:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from swarmkit._checks import check_fits, check_instance, check_integer, shown, unknown_name
 from swarmkit.core.state import Budget
 from swarmkit.engine.checkpoint import describe_problem
-from swarmkit.engine.description import describe, differences
+from swarmkit.engine.description import describe
 from swarmkit.engine.stopping import read_budget
 from swarmkit.engine.storage import PathLike, as_path
 from swarmkit.experiments import scorers
@@ -123,8 +123,8 @@ class Study:
         trials = {job: Trial(loop=job[0], problem=job[1], seed=job[2]) for job in plan.jobs()}
         if disk is not None:
             if disk.has_plan():
-                earlier, _ = disk.read_plan()  # a newer format is refused, not overwritten
-                keys.update({} if check_code else _unchanged(earlier, plan))
+                disk.read_plan()  # a newer format is refused, not overwritten
+                keys.update({} if check_code else disk.alike(plan))
             disk.write_plan(plan, {})
             for job in trials:
                 trials[job] = disk.read_trial(plan, job, prints[job[:2]] if check_code else None)
@@ -197,6 +197,11 @@ class Study:
                 f"bias_check compares errors, and {name!r} has no known optimum or front: give "
                 "one, as in Benchmark(problem, name, optimum=...)"
             )
+        if self.problems[name].n_objectives == 1 and self.problems[name].optimal_x is None:
+            raise ValueError(
+                f"bias_check must move the optimum of {name!r} off the bounds too, and does not "
+                "know where it is: give optimal_x=, as in Benchmark(problem, name, optimal_x=...)"
+            )
         twin = f"shifted-{name}"
         check_distinct("problems", [*self.problems, twin])
         self.problems[twin], self._budgets[twin] = shifted(self.problems[name]), self._budgets[name]
@@ -249,24 +254,6 @@ def _read_seeds(seeds: int | Iterable[int]) -> tuple[int, ...]:
         raise ValueError("seeds must not be empty")
     check_distinct("seeds", listed)
     return listed
-
-
-def _unchanged(earlier: Plan, plan: Plan) -> dict[tuple[str, str], str]:
-    """The earlier folders of the pairs whose names, settings and budgets are as they were."""
-
-    def same(old: Mapping[str, Described], new: Mapping[str, Described], name: str) -> bool:
-        return name in new and not any(
-            differences(old[name].description, new[name].description, "")
-        )
-
-    return {
-        (loop, problem): key
-        for (loop, problem), key in earlier.keys.items()
-        if same(earlier.loops, plan.loops, loop)
-        and same(earlier.problems, plan.problems, problem)
-        and earlier.problems[problem].text == plan.problems[problem].text
-        and (earlier.budgets[problem], earlier.recorded) == (plan.budgets[problem], plan.recorded)
-    }
 
 
 def _failed(job: Job, error: BaseException) -> Trial:

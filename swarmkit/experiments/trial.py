@@ -9,7 +9,9 @@ from attrs import Factory, frozen
 
 from swarmkit.core.problem import Problem
 from swarmkit.core.solutions import Solutions
+from swarmkit.core.space import NamedBox
 from swarmkit.core.state import Budget, State
+from swarmkit.core.variables import Categorical
 from swarmkit.engine.loop import SwarmLoop
 from swarmkit.engine.stopping import spent
 from swarmkit.numerics.arrays import Floats
@@ -28,8 +30,8 @@ class Trial:
         loop: The loop's name in the study.
         problem: The problem's name in the study.
         seed: The seed of the run.
-        front: The result's front, in the user's signs, without extras. None if the run failed or
-            has not been made.
+        front: The result's front, in the user's signs, without extras, and with each category as
+            its index. None if the run failed or has not been made.
         evaluations: How many points were evaluated.
         failures: How many of them gave NaN or infinity.
         iterations: How many iterations were completed.
@@ -94,7 +96,11 @@ class Runner:
             loop=loop,
             problem=problem,
             seed=seed,
-            front=Solutions(result.front.x, result.front.f, result.front.violation),
+            front=Solutions(
+                _numbers(result.front.x, self.problems[problem]),
+                result.front.f,
+                result.front.violation,
+            ),
             evaluations=result.evaluations,
             failures=result.failures,
             iterations=result.iterations,
@@ -103,6 +109,15 @@ class Runner:
             history=recorder.finish(run.state),
             versions=_versions(),
         )
+
+
+def _numbers(x: Floats, problem: Problem[object]) -> Floats:
+    """Categories may be any objects, which neither a file nor another process can give back."""
+    space = problem._simulator.space
+    if not isinstance(space, NamedBox):
+        return x
+    categories = [isinstance(variable, Categorical) for variable in space.variables.values()]
+    return np.where(categories, space.encode("x", x), x).astype(np.float64)
 
 
 class _Recorder:

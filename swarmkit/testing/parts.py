@@ -8,6 +8,7 @@ import numpy as np
 from swarmkit._checks import shown
 from swarmkit.core.errors import IncompatiblePartsError
 from swarmkit.core.protocols import Observer
+from swarmkit.core.solutions import Solutions
 from swarmkit.core.state import State
 from swarmkit.engine.description import describe
 from swarmkit.engine.tree import check_parts
@@ -76,6 +77,8 @@ def _check_calls(
         for slot, value in state.memory.items():
             is_numeric = isinstance(value, np.ndarray) and value.dtype.kind in "fiub"
             expect(is_numeric, f"state.memory[{slot!r}] must be an array of numbers")
+        for slot, kept in state.kept.items():
+            expect(isinstance(kept, Solutions), f"state.kept[{slot!r}] must be Solutions")
         expect(
             may_remember or describe(part) == describe(pristine),
             "it changes its own attributes, which a checkpoint does not hold: use state.memory",

@@ -4,11 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from swarmkit.core import protocols as roles
 from swarmkit.core.comparison import least_violating
 from swarmkit.core.leaders import Guide, Leaders
+from swarmkit.core.solutions import Solutions, Swarm
 from swarmkit.core.state import State
+from swarmkit.engine.tree import walk
 from swarmkit.testing.expectations import (
     expect,
     expect_array,
@@ -38,14 +41,14 @@ def step(part: roles.Step, state: State) -> object:
 
 
 def initializer(part: roles.Initializer, state: State) -> object:
-    points = part.points(state.size, state, state.rng)
+    points = part.points(state.size, _before_the_launch(state), state.rng)
     expect_points("the points", points, None, state)
     expect(len(points) >= state.size, f"it must give at least {state.size} points")
     return points
 
 
 def initial_velocity(part: roles.InitialVelocity, state: State) -> object:
-    velocity = part.initial(state.swarm.current.x, state, state.rng)
+    velocity = part.initial(state.swarm.current.x, _before_the_launch(state), state.rng)
     expect_array("the velocities", velocity, "f", *state.swarm.velocity.shape)
     return velocity
 
@@ -78,7 +81,7 @@ def factor_sampler(part: roles.RandomFactorSampler, state: State) -> object:
 
 
 def velocity_rule(part: roles.VelocityRule, state: State) -> object:
-    leaders, (size, variables), results = _leaders(state), state.swarm.velocity.shape, []
+    leaders, (size, variables), results = _leaders(part, state), state.swarm.velocity.shape, []
     for width in (variables, 1):
         factors = state.rng.random((part.n_factors(leaders), size, width))
         given = factors.copy()
@@ -100,7 +103,7 @@ def boundary(part: roles.Boundary, state: State) -> object:
 
 
 def relocation(part: roles.Relocation, state: State) -> object:
-    jumps, x, velocity = part.relocate(state, _leaders(state), state.rng)
+    jumps, x, velocity = part.relocate(state, _leaders(part, state), state.rng)
     expect_array("who jumps", jumps, "b", len(state.swarm))
     expect_array("the positions", x, "f", *state.swarm.velocity.shape)
     expect_array("the velocities", velocity, "f", *state.swarm.velocity.shape)
@@ -158,6 +161,9 @@ def archive(part: roles.Archive, state: State) -> object:
     expect(not members.failed.any(), "it must keep no failed solution")
     least = first.violation[least_violating(first)[0]]
     expect(members.violation.min() <= least, "it must keep one of the least violating solutions")
+    if state.n_objectives == 1:
+        best = first.f[least_violating(first)].min()
+        expect(members.f.min() <= best, "for one objective it must keep the best solution")
     return members
 
 
@@ -181,7 +187,9 @@ def scalarizer(part: roles.Scalarizer, state: State) -> object:
 
 def clusterer(part: roles.Clusterer, state: State) -> object:
     points = np.unique(state.swarm.current.x, axis=0)
-    results = [part.medoids(points, count) for count in range(2, min(len(points), 5))]
+    given = points.copy()
+    results = [part.medoids(given, count) for count in range(2, min(len(points), 5))]
+    expect(np.array_equal(given, points), "it writes into the points")
     for count, medoids in enumerate(results, 2):
         expect_rows("the medoids", medoids, len(points), count)
         expect(len(set(medoids.tolist())) == count, "the medoids must differ")
@@ -191,8 +199,8 @@ def clusterer(part: roles.Clusterer, state: State) -> object:
 def schedule(part: roles.Schedule, state: State) -> object:
     value, (size, variables) = part.value(state, state.rng), state.swarm.velocity.shape
     shapes = ((size, 1), (size, variables))
-    fits = isinstance(value, float) or getattr(value, "shape", None) in shapes
-    expect(fits, f"the value must be a float or have one of the shapes {shapes}, got {value!r}")
+    fits = isinstance(value, int | float) or getattr(value, "shape", None) in shapes
+    expect(fits, f"the value must be a number or have one of the shapes {shapes}, got {value!r}")
     expect(np.isfinite(value).all(), "the value must be finite")
     return value
 
@@ -225,10 +233,18 @@ def observer(part: roles.Observer, state: State) -> object:
     return None
 
 
-def _leaders(state: State) -> Leaders:
-    size = len(state.swarm)
+def _leaders(part: object, state: State) -> Leaders:
+    """With only the guides that the part says it needs, as a flight may give no others."""
+    size, needs = len(state.swarm), {g for p in walk(part) for g in getattr(p, "needs", ())}
     rows = state.rng.integers(size, size=(5, size))
-    return Leaders(state.swarm.best, rows[0], local=rows[1], informants=rows[2:].T.copy())
+    local = rows[1] if Guide.LOCAL in needs else None
+    informants = rows[2:].T.copy() if Guide.INFORMANTS in needs else None
+    return Leaders(state.swarm.best, rows[0], local=local, informants=informants)
+
+
+def _before_the_launch(state: State) -> State:
+    nothing = Solutions.empty(state.n_variables, state.n_objectives)
+    return evolve(state, swarm=Swarm.at_rest(nothing), archive=nothing, evaluations=0, iteration=0)
 
 
 PROBES: dict[object, Callable[[Any, State], object]] = {

@@ -63,10 +63,11 @@ def test_the_best_under_a_scalarizer(seed):
     assert comparison.best_among(pool, groups, state).tolist() == expected
 
 
-def test_without_a_scalarizer_the_best_is_the_first_of_the_lowest_front():
+def test_without_a_scalarizer_the_best_is_any_of_the_lowest_front():
     pool = solutions([[3, 3], [0, 0], [2, 1], [1, 2]], violation=[0, 1, 0, 0])
     groups = np.array([[0, 1, 3], [1, 0, 0]])
-    assert comparison.best_of(pool, state_of(pool), 2).tolist() == [2, 2]
+    state = state_of(pool)
+    assert {tuple(comparison.best_of(pool, state, 2)) for _ in range(30)} == {(2, 2), (3, 3)}
     assert comparison.best_among(pool, groups, state_of(pool)).tolist() == [3, 0]
 
 

@@ -94,6 +94,30 @@ def test_bad_swaps(change, message):
         recipes.pso().swap(**change)
 
 
+def test_swap_looks_into_lists_and_passes_over_a_number_with_a_roles_name():
+    @attrs.frozen
+    class Either:
+        options: list
+        mutation: float = 0.5
+
+        def propose(self, state, rng): ...
+        def accept(self, state, solutions, rng): ...
+
+    (flight,), change = (
+        recipes.pso().steps,
+        {"leaders": sk.Ring(), "mutation": sk.ScalingMutation()},
+    )
+    swapped = recipes.pso().swap(steps=[Either([flight])]).swap(**change)
+    assert swapped.steps == (Either([attrs.evolve(flight, **change)]),)
+
+
+def test_children_with_nowhere_to_go_are_refused():
+    with pytest.raises(
+        sk.IncompatiblePartsError, match=r"SwarmArchive .* Breeding has no survival"
+    ):
+        recipes.nsga2().swap(survival=None).start(sk.problems.get("sch"))
+
+
 def test_a_mismatch_is_refused_with_both_parts_named():
     loop = recipes.smpso_cdls().swap(leaders=sk.CrowdingTournament())
     with pytest.raises(sk.IncompatiblePartsError, match=r"Constriction needs .*CrowdingTournament"):

@@ -59,8 +59,9 @@ def test_comments_and_docstrings_do_not_count(monkeypatch):
 def test_a_module_imported_inside_a_function_counts(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     marks = set()
-    for value in (1, 2):
+    for value in (1, 22):
         (tmp_path / "users_model.py").write_text(f"K = {value}")
+        monkeypatch.delitem(sys.modules, "users_model", raising=False)  # as in a new process
         marks.add(of("def it(x):\n import users_model\n return users_model.K", monkeypatch))
     assert len(marks) == 2
 

@@ -197,3 +197,53 @@ def test_a_store_of_format_version_1_opens_whole():
     volume = indicators.Hypervolume([1.1, 1.1])(run.front.f) / 1.21
     assert results.scores("hypervolume")[0, 0, 1] == pytest.approx(volume)
     assert results.bias().findings[1].verdict == "undecided"
+
+
+def test_mixed_variables_are_stored_with_categories_as_indices(tmp_path):
+    kinds = [object(), object()]
+    variables = {"n": sk.Integer(3, 4), "kind": sk.Categorical(kinds), "a": sk.Real(9, 9, log=True)}
+    problem = sk.Problem(lambda p: p["n"] + (p["kind"] is kinds[0]), variables)
+    small(given={"mixed": problem}).run(tmp_path)
+    assert Results.open(tmp_path).trials()[0].front.x.tolist() == [[3, 1, 9]]
+
+
+def test_runs_are_found_without_the_code_check_after_a_rerun_was_begun(tmp_path, made):
+    def study(offset, seeds):
+        problem = sk.Problem(lambda x: x[0] + offset, [(0, 1)])
+        return small(given={"line": problem}, seeds=seeds)
+
+    study(0, 3).run(tmp_path)
+    study(0.0, 1).run(tmp_path)
+    made.clear()
+    assert len(study(0.0, 3).run(tmp_path, check_code=False).trials()) == 3
+    assert made == []
+
+
+OBJECTIVE = """
+from scipy.stats import norm
+from swarmkit.experiments.fingerprint import fingerprint
+
+class Weight:
+    def __mul__(self, other):
+        return {weight} * other
+
+def objective(x):
+    from sim import model
+    return Weight() * model.f(x) + norm.logpdf(x)
+
+print(fingerprint(objective))
+"""
+
+
+def test_the_fingerprint_follows_late_imports_and_operators_and_not_global_randomness(tmp_path):
+    (tmp_path / "sim").mkdir()
+    (tmp_path / "sim" / "__init__.py").touch()
+
+    def digest(weight, offset):
+        (tmp_path / "sim" / "model.py").write_text(f"def f(x): return x + {offset}")
+        (tmp_path / "script.py").write_text(OBJECTIVE.format(weight=weight))
+        command = [sys.executable, "-B", "script.py"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout
+
+    assert digest(1, 0) == (first := digest(1, 0))
+    assert first not in (digest(2, 0), digest(1, 1000))

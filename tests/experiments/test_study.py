@@ -196,3 +196,36 @@ def test_dask_runs_and_scores(monkeypatch):
         best = results.scored(["best"], executor=client).scores()
     assert np.array_equal(results.scores(), small().run().scores())
     assert np.array_equal(best, results.scores())
+
+
+def test_a_loop_without_runs_gets_no_verdict_and_twins_do_not_count_twice():
+    def stop(state):
+        if state.size == 7:
+            raise KeyboardInterrupt
+        return 0.0
+
+    loops = {"a": recipes.pso(), "b": recipes.pso(size=7)}
+    cut_short = Study(loops, ["sphere"], seeds=2, max_evaluations=50, history={"stop": stop}).run()
+    assert [test.verdict for test in cut_short.compare()] == ["untested"]
+    assert "0/0/0" in str(cut_short.table())
+    checked = Study(loops, ["sphere"], seeds=2, max_evaluations=50, bias_check=True).run()
+    assert "0/1/0" in str(checked.table())
+
+
+def test_the_bias_check_needs_the_optimums_place():
+    line = problems.Benchmark(sk.Problem(lambda x: x[0], [(0, 1)]), "line", optimum=0)
+    with pytest.raises(ValueError, match="give optimal_x="):
+        Study(["pso"], [line], bias_check=True)
+
+
+def test_variants_are_named_by_numpy_numbers_and_by_a_plain_parts_repr():
+    class Plain:
+        def __repr__(self):
+            return "Plain(3)"
+
+        def select(self, state, rng): ...
+
+    study = ablation(
+        "pso", size=list(np.arange(10, 30, 10)), leaders=[Plain()], problems=["sphere"]
+    )
+    assert list(study.loops) == ["base", "size=10", "size=20", "leaders=Plain(3)"]

@@ -10,6 +10,7 @@ from swarmkit.core.solutions import Solutions
 from swarmkit.core.state import State
 from swarmkit.numerics.dominance import best_row
 from swarmkit.parts.archives.pooling import merged
+from swarmkit.parts.steps.breeding import Breeding
 
 
 @frozen
@@ -63,6 +64,14 @@ class SwarmArchive:
 
     If the swarm has lost its least violating solutions, or the best for one objective, they stay.
     """
+
+    def _check_within(self, loop: object) -> None:
+        for step in getattr(loop, "steps", ()):
+            if isinstance(step, Breeding) and step.survival is None:
+                raise IncompatiblePartsError(
+                    "SwarmArchive keeps only particles, but Breeding has no survival, so its "
+                    "children would all be lost: give it one, or use another archive"
+                )
 
     def update(
         self, members: Solutions, candidates: Solutions, state: State, rng: Generator
