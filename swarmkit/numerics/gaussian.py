@@ -46,12 +46,13 @@ class Gaussian(NamedTuple):
         y: Floats = np.einsum("ik,kj->ij", z, self.root) if len(self.root) else z
         return y
 
-    def updated(self, z: Floats) -> Gaussian:
-        """What is learnt from at least four draws `z`, the best first."""
+    def updated(self, z: Floats, y: Floats) -> Gaussian:
+        """What is learnt from four or more draws `z` and their steps `y`, the best first."""
         count, d = z.shape
-        k, y = _rates(count, d), self.correlated(z)
-        move = np.einsum("i,ij->j", k.parents, y)
-        white_path = k.white_keep * self.white_path + np.einsum("i,ij->j", k.white_gains, z)
+        k, move, white_move = _rates(count, d), np.empty(d), np.empty(d)
+        _average(move, k.parents, y)
+        _average(white_move, k.white_gains, z)
+        white_path = k.white_keep * self.white_path + white_move
         stride = math.hypot(*white_path.tolist()) / k.expected_length
         path = k.path_keep * self.path
         if stride < 1.4 + 2 / (d + 1):  # else the scale is growing, and the path would overshoot
@@ -107,6 +108,15 @@ def _rates(count: int, d: int) -> _Rates:
         growth=white / damping,
         expected_length=math.sqrt(d) * (1 - 1 / (4 * d) + 1 / (21 * d * d)),
     )
+
+
+@kernel
+def _average(total: Floats, weights: Floats, rows: Floats) -> None:
+    for j in range(len(total)):
+        total[j] = 0.0
+    for i in range(len(rows) // 2):  # the worse half has no weight
+        for j in range(len(total)):
+            total[j] += weights[i] * rows[i, j]
 
 
 @kernel

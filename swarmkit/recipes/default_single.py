@@ -36,5 +36,5 @@ def default_single(*, size: int | SizeRule = BudgetSize()) -> SwarmLoop:
     )
     rivals = ShareByGain([flight, CovarianceSearch()], at_least=(0.0, 0.4))
     return SwarmLoop(
-        size=size, launch=Launch(), steps=[Shrink(to=10), rivals], archive=BestArchive()
+        size=size, launch=Launch(), steps=[Shrink(to=15), rivals], archive=BestArchive()
     )

@@ -24,7 +24,7 @@ def test_the_update_of_the_root_is_the_active_update_of_the_matrix(count, d):
     root = np.ascontiguousarray(np.linalg.cholesky(before).T)
     model = Gaussian(np.zeros(d), np.full(d, 2.0), root, rng.normal(size=d), np.zeros(d))
     z, k = rng.normal(size=(count, d)), _rates(count, d)
-    new = model.updated(z)
+    new = model.updated(z, model.correlated(z))
 
     y = z @ root
     path = k.path_keep * model.path + k.path_gain * k.parents @ y
@@ -45,7 +45,8 @@ def test_it_learns_the_inverse_of_the_curvature(correlated):
     for _ in range(120):
         z = rng.normal(size=(20, 4))
         x = model.mean + model.scale * model.correlated(z)
-        model = model.updated(z[(x @ curvature * x).sum(1).argsort()])
+        z = z[(x @ curvature * x).sum(1).argsort()]
+        model = model.updated(z, model.correlated(z))
     steps = model.scale * model.correlated(np.eye(4))
     assert np.linalg.cond(steps @ curvature @ steps.T) < 10
 

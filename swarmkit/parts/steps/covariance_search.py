@@ -18,7 +18,7 @@ from swarmkit.parts import ranking
 
 _MODEL = tuple(f"covariance.{name}" for name in Gaussian._fields)
 _LOG, _DRAWS, _WIDTH = "covariance.log", "covariance.draws", "covariance.width"
-_RECENT, _OVERSHOOT = "covariance.recent", "covariance.overshoot"
+_STEPS, _RECENT, _OVERSHOOT = "covariance.steps", "covariance.recent", "covariance.overshoot"
 _AT_LEADER, _WIDE, _NARROW = range(3)
 
 _MOST_CELLS = 1e6
@@ -93,10 +93,12 @@ class CovarianceSearch:
                 return np.empty((0, state.n_variables))
             self._begin(log, state, rng)
         model, count = _model(state), int(log.samples)
-        z = state.memory[_DRAWS] = rng.standard_normal((count, len(model.mean)))
+        z = rng.standard_normal((count, len(model.mean)))
         if log.kind != _WIDE:  # opposite pairs converge faster, and explore less
             z[count - count // 2 :] = -z[: count // 2]
-        points = model.mean + model.scale * model.correlated(z)
+        y = model.correlated(z)
+        state.memory[_DRAWS], state.memory[_STEPS] = z, y
+        points = model.mean + model.scale * y
         overshoot = state.memory[_OVERSHOOT] = np.empty(count)
         if len(model.mean) == state.n_variables:
             fold(points, overshoot, model.scale, state.lower, state.upper)
@@ -110,16 +112,12 @@ class CovarianceSearch:
         log, score = _Log.read(state), ranking.scores(solutions, state)
         order = best_first(solutions, score)
         found = ranking.standing(solutions, order.item(0), state)
-        if solutions.violation.item(order.item(-1)) > 0:
-            order = _leniently(solutions, score, order)
         median = score.item(order.item(len(order) // 2))
-        if (overshoot := state.memory.pop(_OVERSHOOT)).any():
-            # A valley and its mirror image are hard to learn together, so keep to the original.
-            places = np.arange(len(order)) / len(order) + 0.7 * overshoot.take(order)
-            order = order.take(places.argsort(kind="stable"))
-        model = _model(state).updated(state.memory.pop(_DRAWS).take(order, 0))
+        order = _order_to_learn(solutions, score, order, state.memory.pop(_OVERSHOOT))
+        z, y = state.memory.pop(_DRAWS).take(order, 0), state.memory.pop(_STEPS).take(order, 0)
+        model = _model(state).updated(z, y)
         width = state.memory[_WIDTH]
-        model = model._replace(scale=np.minimum(model.scale, width / 2))
+        np.minimum(model.scale, width / 2, out=model.scale)
         state.memory.update(zip(_MODEL, model, strict=True))
 
         log.batches += 1
@@ -145,8 +143,7 @@ class CovarianceSearch:
         d, best = len(width), state.swarm.best
         order = ranking.ranked(best, state)
         elite = (best.x[order[: max(4, len(order) // 2)]][:, free] - lower) / width
-        fewest = self.samples or max(8, 4 + int(3 * math.log(d)))
-        usual = self.samples or max(fewest, state.size // 3)
+        usual = self.samples or max(8, 4 + int(3 * math.log(d)), state.size // 3)
         left = state.evaluations * (1 / state.progress - 1) if state.progress else math.inf
         affordable = min(left / (50 + 15 * d), _MOST_CELLS / state.n_variables)
 
@@ -164,7 +161,7 @@ class CovarianceSearch:
             log.samples = log.wide_samples = int(max(usual, min(more, affordable)))
             mean, scale = lower + width * elite.mean(0), 0.2 * width
         else:
-            log.kind, log.samples = _NARROW, fewest
+            log.kind, log.samples = _NARROW, usual
             mean = lower + width * rng.uniform(0.1, 0.9, d)
             scale = width * 10 ** rng.uniform(-2, -1)
         model = Gaussian.uncorrelated(
@@ -181,13 +178,17 @@ def _model(state: State) -> Gaussian:
     return Gaussian._make([state.memory[name] for name in _MODEL])
 
 
-def _leniently(solutions: Solutions, score: Floats, order: Ints) -> Ints:
-    """The order if the less violating half of the samples count as feasible."""
+def _order_to_learn(solutions: Solutions, score: Floats, order: Ints, overshoot: Floats) -> Ints:
+    """The strict `order`, made lenient toward constraints and harsh toward leaving the box."""
     allowed = solutions.violation.item(order.item(len(order) // 2 - 1))
-    if not 0 < allowed < math.inf:
-        return order
-    relaxed = np.maximum(solutions.violation, allowed)
-    return best_first(Solutions(solutions.x, solutions.f, relaxed), score)
+    if 0 < allowed < math.inf:
+        relaxed = np.maximum(solutions.violation, allowed)
+        order = best_first(Solutions(solutions.x, solutions.f, relaxed), score)
+    if np.count_nonzero(overshoot):
+        # A valley and its mirror image are hard to learn together, so keep to the original.
+        places = np.arange(len(order)) / len(order) + 0.7 * overshoot.take(order)
+        order = order.take(places.argsort(kind="stable"))
+    return order
 
 
 def _is_over(log: _Log, model: Gaussian, span: float, state: State) -> bool:

@@ -51,10 +51,13 @@ class Differential:
         swarm, p = state.swarm, personal_x(state, leaders)
         n = len(p)
         improved, stride, rate = self._learn(state)
-        drawn = np.minimum(_SCATTER * rng.standard_cauchy((2, n)) + ((stride,), (rate,)), 1.0)
-        strides, rates = drawn
-        strides[strides <= 0], rates[rates < 0] = stride, 0.0
-        if (violation := swarm.current.violation).any():
+        drawn = _SCATTER * rng.standard_cauchy((2, n))
+        strides, rates = drawn[0], drawn[1]
+        strides += stride
+        rates += rate
+        np.maximum(np.minimum(drawn, 1.0, out=drawn), 0.0, out=drawn)
+        strides[strides == 0] = stride
+        if np.count_nonzero(violation := swarm.current.violation):
             rates[(violation > 0) & (violation < np.inf)] = 1.0
         state.memory[_DRAWN], state.kept[_BESTS] = drawn, swarm.best
 
