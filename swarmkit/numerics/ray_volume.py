@@ -75,7 +75,7 @@ def _thin(
     lead: Floats,
     stale: Ints,
 ) -> None:
-    """A ray's `lead`, what its first point dominates and its second does not, is the first's `gain`.
+    """A ray's `lead` is what only its first point dominates. A point's `gain` sums its leads.
 
     A removed point gets a gain of −1, and the rays whose `pairs` held it are measured again.
     """

@@ -24,7 +24,7 @@ class NearbyMembers:
     gives: ClassVar = (Guide.INFORMANTS,)
 
     count: int = field(default=3, validator=checks.integer())
-    draws: int = field(default=20, kw_only=True)
+    draws: int = field(default=15, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         checks.check_integer("NearbyMembers: draws", self.draws, self.count)

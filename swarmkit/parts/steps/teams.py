@@ -52,9 +52,9 @@ class Teams:
 
     steps: tuple[Step, ...] = field(converter=_as_steps)
     survival: Survival = field(kw_only=True, validator=checks.instance(Survival))
-    even: float = field(default=0.2, kw_only=True, validator=checks.number(0, 1, above=True))
+    even: float = field(default=0.4, kw_only=True, validator=checks.number(0, 1, above=True))
     memory: float = field(default=0.9, kw_only=True, validator=checks.probability)
-    tournament: int = field(default=2, kw_only=True, validator=checks.integer())
+    tournament: int = field(default=3, kw_only=True, validator=checks.integer())
 
     def propose(self, state: State, rng: Generator) -> Floats:
         n, teams = len(state.swarm), len(self.steps)

@@ -8,10 +8,12 @@ from swarmkit import _checks as checks
 from swarmkit.core.solutions import Solutions
 from swarmkit.core.state import State
 from swarmkit.numerics.arrays import Floats, Ints
-from swarmkit.numerics.dominance import is_nondominated, pareto_ranks
+from swarmkit.numerics.dominance import pareto_ranks
 from swarmkit.numerics.ray_volume import by_contribution
-from swarmkit.numerics.scaling import scaled, span_of, unit_length
+from swarmkit.numerics.scaling import scaled, unit_length
 from swarmkit.parts.survival.feasibility import feasible_first
+
+_WIDEST_GAP = 2.0
 
 
 @frozen(kw_only=True)
@@ -20,20 +22,18 @@ class HypervolumeSurvival:
 
     This is the rule of SMS-EMOA (Beume, Naujoks and Emmerich 2007), with the volume estimated along
     fixed rays from the ideal point, so that its cost grows only linearly with the objectives. A
-    solution that repeats another's objectives comes after all that do not.
+    solution that repeats another's objectives comes after all that do not. Objectives are scaled
+    by the last front's range, in which no gap above the median counts for more than twice the range
+    below it: so a penalty of 10⁹ does not squeeze the rest of the front into a point.
 
     Attributes:
         margin: How far the reference point lies beyond the front, as a share of its range.
         rays: How many rays there are for each survivor.
-        trade_off: Fronts are those of f′ + trade_off·mean(f′), where f′ is scaled by the
-            non-dominated range (α-dominance, Ikeda et al. 2001). So a negligible gain in one
-            objective does not excuse a great loss in another. 0 gives Pareto dominance.
         extremes: Whether the solution at the least angle to each axis is kept, whatever it adds.
     """
 
     margin: float = field(default=0.3, validator=checks.positive)
     rays: int = field(default=10, validator=checks.integer())
-    trade_off: float = field(default=1e-3, validator=checks.number(0, 1))
     extremes: bool = field(default=True, validator=checks.flag)
 
     def check(self, state: State) -> None:
@@ -42,12 +42,11 @@ class HypervolumeSurvival:
 
     def survivors(self, candidates: Solutions, count: int, state: State, rng: Generator) -> Ints:
         def choose(f: Floats) -> Ints:
-            f = f / 2  # so that differences cannot overflow
-            fronts = self._fronts(f)
+            fronts = _fronts_with_repeats_last(f)
             order = fronts.argsort(kind="stable")
             cut = fronts[order[count - 1]]
             kept, last = order[: np.count_nonzero(fronts < cut)], np.flatnonzero(fronts == cut)
-            unit = scaled(f.take(last, 0))
+            unit = scaled(_gaps_closed(f.take(last, 0) / 2))  # halved, against overflow
             ends = unit_length(unit).argmax(0) if self.extremes else last[:0]
             n_rays = self.rays * count
             rows = by_contribution(unit / (1 + self.margin), count - len(kept), n_rays, ends)
@@ -55,14 +54,24 @@ class HypervolumeSurvival:
 
         return feasible_first(candidates, count, choose)
 
-    def _fronts(self, f: Floats) -> Ints:
-        if self.trade_off and f.shape[1] > 1:
-            low = f.min(0)
-            span = f[is_nondominated(f)].max(0) - low
-            with np.errstate(over="ignore"):
-                f = np.minimum((f - low) / np.where(span > 0, span, span_of(f, low)), 1e100)
-            f += self.trade_off * f.mean(1, keepdims=True)
-        fronts, order = pareto_ranks(f), np.lexsort(f.T)
-        in_order = f.take(order, 0)
-        fronts[order[1:][(in_order[1:] == in_order[:-1]).all(1)]] += len(f)
-        return fronts
+
+def _fronts_with_repeats_last(f: Floats) -> Ints:
+    fronts, order = pareto_ranks(f), np.lexsort(f.T)
+    in_order = f.take(order, 0)
+    fronts[order[1:][(in_order[1:] == in_order[:-1]).all(1)]] += len(f)
+    return fronts
+
+
+def _gaps_closed(f: Floats) -> Floats:
+    """Shorten each gap in the upper half of a column to `_WIDEST_GAP` times the range below it."""
+    ordered = np.sort(f, 0)[len(f) // 2 :]
+    below = ordered[:-1] - f.min(0)
+    wide = (below > 0) & ((ordered[1:] - ordered[:-1]) / _WIDEST_GAP > below)
+    if not wide.any():
+        return f
+    f = f.copy()
+    for row, column in np.argwhere(wide)[::-1]:  # from the top, so that lower gaps stay in place
+        values, near, far = f[:, column], ordered[row, column], ordered[row + 1, column]
+        beyond = values > near
+        values[beyond] = (values[beyond] - far) + (near + _WIDEST_GAP * below[row, column])
+    return f

@@ -1,0 +1,61 @@
+"""A survival that lets part of the swarm look beyond the constraints."""
+
+import numpy as np
+from attrs import field, frozen
+from numpy.random import Generator
+
+from swarmkit import _checks as checks
+from swarmkit.core.protocols import Survival
+from swarmkit.core.solutions import Solutions
+from swarmkit.core.state import State
+from swarmkit.numerics.arrays import Ints
+from swarmkit.parts.survival.feasibility import check_pairwise
+
+
+@frozen
+class InfeasibleScouts:
+    """Keep some places for infeasible solutions that no feasible one dominates or equals.
+
+    `survival` chooses these scouts as if they were feasible, and then the others as usual. So the
+    swarm can cross an infeasible region, and nears a constraint from both sides (after Ray, Singh,
+    Isaacs and Smith 2009). Scouts are spread evenly through the order, behind the best solution.
+    A failed point is never a scout, and without constraints there are none.
+
+    Attributes:
+        survival: Chooses within both groups.
+        share: The most places that go to scouts.
+        until: The share of the budget after which there are none. Their places fade out over the
+            last third of the way there.
+    """
+
+    survival: Survival = field(validator=checks.instance(Survival))
+    share: float = field(default=0.25, kw_only=True, validator=checks.number(0, 0.5))
+    until: float = field(default=0.8, kw_only=True, validator=checks.number(0, 1, above=True))
+
+    def check(self, state: State) -> None:
+        check_pairwise(self, state)
+
+    def survivors(self, candidates: Solutions, count: int, state: State, rng: Generator) -> Ints:
+        places = int(count * self.share * min(1.0, 3 * (1 - state.progress / self.until)))
+        if places <= 0 or not len(rows := _promising(candidates)):
+            return self.survival.survivors(candidates, count, state, rng)
+        places, found = min(places, len(rows)), candidates.take(rows)
+        excused = Solutions(found.x, found.f, np.zeros(len(rows)), found.extras)
+        scouts = rows[self.survival.survivors(excused, places, state, rng)]
+        rest = np.delete(np.arange(len(candidates)), scouts)
+        others = rest[self.survival.survivors(candidates.take(rest), count - places, state, rng)]
+        order: Ints = np.insert(others, 1 + np.arange(places) * len(others) // places, scouts)
+        return order
+
+
+def _promising(candidates: Solutions) -> Ints:
+    """The rows that violate more than the best, and that no feasible row dominates or equals."""
+    violation = candidates.violation
+    rows = np.flatnonzero((violation > violation.min()) & ~candidates.failed)
+    if len(rows) == 0:
+        return rows
+    feasible = candidates.f[candidates.feasible]
+    covered = np.ones((len(rows), len(feasible)), dtype=np.bool_)
+    for own, theirs in zip(candidates.f[rows].T, feasible.T, strict=True):
+        covered &= theirs <= own[:, None]
+    return rows[~covered.any(1)]
