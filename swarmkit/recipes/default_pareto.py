@@ -18,7 +18,12 @@ from swarmkit.parts.steps.teams import Teams
 from swarmkit.parts.survival.scouts import InfeasibleScouts
 from swarmkit.parts.survival.volume import HypervolumeSurvival
 from swarmkit.parts.variation.crossovers import SimulatedBinaryCrossover
-from swarmkit.parts.variation.mutations import GaussianMutation, PolynomialMutation
+from swarmkit.parts.variation.mutations import (
+    GaussianMutation,
+    MutationInTurn,
+    PolynomialMutation,
+    RedrawMutation,
+)
 from swarmkit.parts.variation.swarm_pairs import RandomPairs
 from swarmkit.parts.variation.variations import Mutants, Recombination
 from swarmkit.parts.velocity.classic import Inertia
@@ -51,7 +56,8 @@ def default_multi(*, size: int | SizeRule = _FEW) -> SwarmLoop:
         personal_best=KeepLatest(),
     )
     crossing = Breeding(Recombination(RandomPairs(), SimulatedBinaryCrossover(20)))
-    mutating = Breeding(Mutants(GaussianMutation(0.15), from_swarm=True))
+    near_or_far = MutationInTurn([GaussianMutation(0.15), RedrawMutation()], period=2)
+    mutating = Breeding(Mutants(near_or_far, from_swarm=True))
     return SwarmLoop(
         size=size,
         launch=Launch(selection=survival),  # which puts the particles in order, the best first

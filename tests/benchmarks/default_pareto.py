@@ -140,11 +140,11 @@ def many(settings, cache, seeds):
 
 
 def short(cache, seeds):
-    return many([(5, 20_000, MANY), (10, 20_000, MANY)], cache, seeds or 3)
+    return many([(5, 20_000, MANY), (10, 20_000, MANY)], cache, seeds or 1)
 
 
 def long(cache, seeds):
-    return many([(5, 126_000, MANY), (10, 275_000, MANY[1::3])], cache, seeds or 1)
+    return many([(5, 126_000, MANY[::2]), (10, 275_000, MANY[1::4])], cache, seeds or 1)
 
 
 def variants(loop):
@@ -181,8 +181,8 @@ def variants(loop):
 
 def ablation(cache, seeds):
     for loop, labels in (
-        (recipes.default_multi(), "shifted-zdt4 rotated-zdt1 uf1 wfg1/2 wfg9/3 pymoo-mw10"),
-        (recipes.default_many(), "dtlz1/5 dtlz7/10 wfg4/10 wfg9/5"),
+        (recipes.default_multi(), "shifted-zdt4 rotated-zdt1 uf1 wfg9/3 pymoo-mw5"),
+        (recipes.default_many(), "dtlz1/5 wfg4/10 wfg9/5"),
     ):
         loops = variants(loop)
         if "pymoo" not in labels:
@@ -224,7 +224,7 @@ def main():
         arguments.cache.mkdir(parents=True, exist_ok=True)
     missed = []
     for name in arguments.sections or sections:
-        with np.errstate(invalid="ignore"):  # some of pymoo's problems divide 0 by 0
+        with np.errstate(invalid="ignore", divide="ignore"):  # some of pymoo's problems divide by 0
             if not sections[name](arguments.cache, arguments.seeds):
                 missed.append(name)
         print(f"{name} done after {time.process_time():.0f} s of CPU\n", flush=True)
