@@ -10,7 +10,7 @@ from swarmkit.parts.personal_best import KeepBetter
 from swarmkit.parts.steps.covariance_search import CovarianceSearch
 from swarmkit.parts.steps.flight import Flight
 from swarmkit.parts.steps.launch import Launch
-from swarmkit.parts.steps.renewal import Shrink
+from swarmkit.parts.steps.renewal import RestartWhenLevel, Shrink
 from swarmkit.parts.steps.sharing import ShareByGain
 from swarmkit.parts.velocity.differential import Differential
 
@@ -35,6 +35,5 @@ def default_single(*, size: int | SizeRule = BudgetSize()) -> SwarmLoop:
         personal_best=KeepBetter(ties=1.0),  # so that particles drift across plateaus
     )
     rivals = ShareByGain([flight, CovarianceSearch()], at_least=(0.0, 0.4))
-    return SwarmLoop(
-        size=size, launch=Launch(), steps=[Shrink(to=15), rivals], archive=BestArchive()
-    )
+    steps = [Shrink(to=15), RestartWhenLevel(), rivals]
+    return SwarmLoop(size=size, launch=Launch(), steps=steps, archive=BestArchive())

@@ -115,8 +115,9 @@ def _ipop_cma_es(f, d, budget, seed):
 
 
 def _swarmkit(loop, f, d, budget, seed):
-    problem = sk.Problem(f, [(-5, 5)] * d, vectorized=True)
-    loop.run(problem, max_evaluations=budget, target=f.optimum + 0.99 * TARGETS[-1], seed=seed)
+    problem = sk.Problem(lambda x: np.atleast_1d(f.problem(x)), [(-5, 5)] * d, vectorized=True)
+    target = f.optimum + 0.99 * TARGETS[-1]
+    f.error = loop.run(problem, max_evaluations=budget, target=target, seed=seed).fun - f.optimum
 
 
 SWARMS = {"pyswarms": _pyswarms, "pymoo PSO": _pymoo_pso, "pygmo PSO": partial(_pygmo, "pso")}
@@ -208,22 +209,23 @@ def overhead(cache):
 
 def variants():
     base = recipes.default_single()
-    shrink, share = base.steps
+    shrink, restart, share = base.steps
     flight, search = share.rivals
 
     def sharing(*rivals, **settings):
-        return base.swap(steps=[shrink, attrs.evolve(share, rivals=rivals, **settings)])
+        return base.swap(steps=[shrink, restart, attrs.evolve(share, rivals=rivals, **settings)])
 
     return {
         "default-single": base,
-        "no covariance search": base.swap(steps=[shrink, flight]),
+        "no covariance search": base.swap(steps=[shrink, restart, flight]),
         "no flight": base.swap(steps=[search]),
         "Constriction for Differential": base.swap(velocity=sk.Constriction()),
         "no adaptation": base.swap(velocity=attrs.evolve(flight.velocity, adaptation=0.0)),
         "no inertia": base.swap(velocity=attrs.evolve(flight.velocity, w=0.0)),
         "even shares": sharing(flight, search, floor=1e9),
         "no growth of the samples": sharing(flight, attrs.evolve(search, growth=1.0)),
-        "no Shrink": base.swap(steps=[share]),
+        "no Shrink": base.swap(steps=[restart, share]),
+        "no RestartWhenLevel": base.swap(steps=[shrink, share]),
     }
 
 

@@ -31,6 +31,7 @@ def batch_sizes(loop, objective, d=4, evaluations=3000):
         sk.BudgetSize(),
         sk.Differential(),
         sk.Shrink(to=2),
+        sk.RestartWhenLevel(period=1),
         sk.CovarianceSearch(),
         sk.CovarianceSearch(correlated_up_to=0),
         sk.ShareByGain([FLIGHT, sk.CovarianceSearch()]),
@@ -97,6 +98,16 @@ def test_shrink_keeps_the_best_by_feasibility_then_value():
     state = state_of(best, progress=0.75)
     assert len(sk.Shrink(to=2).propose(state, generator())) == 0
     assert (state.size, rows_of(state.swarm.best)) == (3, [0, 2, 4])
+
+
+def test_a_swarm_that_has_gathered_in_a_corner_is_launched_anew():
+    def distinct_points(*steps):
+        seen = set()
+        slope = sk.Problem(lambda x: seen.add(tuple(x)) or x.sum(), [(0, 1)] * 2)
+        loop_of(*steps).run(slope, max_evaluations=4000, seed=1)
+        return len(seen)
+
+    assert distinct_points(sk.RestartWhenLevel(), FLIGHT) > 4 * distinct_points(FLIGHT)
 
 
 @attrs.frozen

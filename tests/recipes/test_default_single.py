@@ -51,6 +51,18 @@ def test_it_moves_along_a_curved_equality():
     assert result.stop_reason == "target"
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_it_finds_a_thin_crescent_that_the_objective_pulls_away_from(seed):
+    # Problem g06 of CEC 2006, whose least value is −6961.81.
+    def circles(x):
+        inner, outer = ((x - (5, 5)) ** 2).sum(1), ((x - (6, 5)) ** 2).sum(1)
+        return np.column_stack((100 - inner, outer - 82.81))
+
+    options = {"inequality": circles, "target": -6961, "seed": seed}
+    result = solve(lambda x: ((x - (10, 20)) ** 3).sum(1), [(13, 100), (0, 100)], 20_000, **options)
+    assert result.stop_reason == "target"
+
+
 def test_a_tiny_budget_beats_random_points():
     found = [solve(bowl, evaluations=100, seed=seed).fun for seed in range(9)]
     blind = bowl(np.random.default_rng(0).uniform(-5, 5, (9, 100, 5))).min(1)

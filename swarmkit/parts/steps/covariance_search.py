@@ -65,8 +65,8 @@ class CovarianceSearch:
     wide searches, each with more samples than the last, take turns with narrow ones at random
     places (after BIPOP-CMA-ES, Hansen 2009). It reads the swarm and leaves it as it is.
 
-    Among a batch's samples, the less violating half count as feasible. A search so follows the
-    objective along an equality constraint before it meets it. The archive's order is unchanged.
+    Among a batch's samples, up to the less violating half count as feasible. A search so follows
+    the objective along an equality constraint before it meets it. The archive's order is unchanged.
 
     Attributes:
         samples: The smallest batch. By default 4 + 3·ln d, and at least 8 and a third of the swarm.
@@ -113,7 +113,9 @@ class CovarianceSearch:
         order = best_first(solutions, score)
         found = ranking.standing(solutions, order.item(0), state)
         median = score.item(order.item(len(order) // 2))
-        order = _order_to_learn(solutions, score, order, state.memory.pop(_OVERSHOOT))
+        # A lenient search may circle outside the feasible region, so idling makes it stricter.
+        excused = int(len(order) * max(0.25, 0.5 - log.idle_batches / 120))
+        order = _order_to_learn(solutions, score, order, excused, state.memory.pop(_OVERSHOOT))
         z, y = state.memory.pop(_DRAWS).take(order, 0), state.memory.pop(_STEPS).take(order, 0)
         model = _model(state).updated(z, y)
         width = state.memory[_WIDTH]
@@ -178,9 +180,11 @@ def _model(state: State) -> Gaussian:
     return Gaussian._make([state.memory[name] for name in _MODEL])
 
 
-def _order_to_learn(solutions: Solutions, score: Floats, order: Ints, overshoot: Floats) -> Ints:
-    """The strict `order`, made lenient toward constraints and harsh toward leaving the box."""
-    allowed = solutions.violation.item(order.item(len(order) // 2 - 1))
+def _order_to_learn(
+    solutions: Solutions, score: Floats, order: Ints, excused: int, overshoot: Floats
+) -> Ints:
+    """The strict `order`, with its first `excused` rows as if feasible and overshoot penalised."""
+    allowed = solutions.violation.item(order.item(excused - 1))
     if 0 < allowed < math.inf:
         relaxed = np.maximum(solutions.violation, allowed)
         order = best_first(Solutions(solutions.x, solutions.f, relaxed), score)
