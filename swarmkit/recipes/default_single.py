@@ -1,6 +1,6 @@
 """swarmkit's own recipe for one objective."""
 
-from swarmkit.core.protocols import SizeRule
+from swarmkit.core.protocols import SizeRule, Step
 from swarmkit.engine.loop import SwarmLoop
 from swarmkit.parts.archives.simple import BestArchive
 from swarmkit.parts.boundaries import Clip
@@ -35,5 +35,5 @@ def default_single(*, size: int | SizeRule = BudgetSize()) -> SwarmLoop:
         personal_best=KeepBetter(ties=1.0),  # so that particles drift across plateaus
     )
     rivals = ShareByGain([flight, CovarianceSearch()], at_least=(0.0, 0.4))
-    steps = [Shrink(to=15), RestartWhenLevel(), rivals]
+    steps: list[Step] = [Shrink(to=15), RestartWhenLevel(), rivals]
     return SwarmLoop(size=size, launch=Launch(), steps=steps, archive=BestArchive())
