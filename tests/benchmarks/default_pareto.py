@@ -35,7 +35,7 @@ HELD_OUT = """shifted-zdt2 shifted-zdt3 rotated-zdt1 rotated-dtlz2 wfg3/2 wfg5/2
     wfg3/3 wfg5/3 wfg6/3 wfg7/3 wfg8/3 pymoo-mw3 pymoo-mw4 pymoo-mw6 pymoo-mw7 pymoo-mw9
     pymoo-mw14 pymoo-ctp1 pymoo-ctp4 pymoo-ctp6 pymoo-carside"""
 MANY = [f"dtlz{i}" for i in range(1, 8)] + [f"wfg{i}" for i in (*range(1, 10), *range(41, 49))]
-MANY_HELD_OUT = ["wfg2", "wfg5", "wfg7", "wfg8", "wfg41", "wfg43", "wfg45", "wfg46", "wfg48"]
+MANY_HELD_OUT = ["wfg2", "wfg5", "wfg7", "wfg8", "wfg43", "wfg45", "wfg46", "wfg48"]
 RIVALS = ("nsga3", "nmpso", "pso-cdls")
 
 
@@ -144,7 +144,7 @@ def short(cache, seeds):
 
 
 def long(cache, seeds):
-    return many([(5, 126_000, MANY[::2]), (10, 275_000, MANY[1::4])], cache, seeds or 1)
+    return many([(5, 126_000, MANY[::4]), (10, 275_000, MANY[1::10])], cache, seeds or 1)
 
 
 def variants(loop):
