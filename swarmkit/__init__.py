@@ -56,7 +56,6 @@ from swarmkit.parts.archives.clusters import PamArchive
 from swarmkit.parts.archives.recording import RecordLeaders, RecordPersonalBests
 from swarmkit.parts.archives.simple import BestArchive, ParetoArchive, SwarmArchive
 from swarmkit.parts.boundaries import Bounce, Clip, Mirror, Revert
-from swarmkit.parts.budget_size import BudgetSize
 from swarmkit.parts.clusterers import CompiledPam, KMedoidsPam
 from swarmkit.parts.factors import CorrelatedFactors, IndependentFactors
 from swarmkit.parts.initial_velocity import PositionAsVelocity, RandomVelocity, ZeroVelocity
@@ -89,7 +88,13 @@ from swarmkit.parts.personal_best import KeepBetter, KeepLatest
 from swarmkit.parts.relocations import DifferentialJump, StaleReset
 from swarmkit.parts.scalarizers import Pbi, Tchebycheff, WeightedSum
 from swarmkit.parts.schedules import Coefficient, Linear, RandomBetween, value_of
-from swarmkit.parts.sizes import LatticeSize, PerObjectiveSize, SideBySideSize
+from swarmkit.parts.sizes import (
+    BudgetSize,
+    FrontSize,
+    LatticeSize,
+    PerObjectiveSize,
+    SideBySideSize,
+)
 from swarmkit.parts.steps.breeding import Breeding
 from swarmkit.parts.steps.covariance_search import CovarianceSearch
 from swarmkit.parts.steps.every import Every
@@ -104,6 +109,7 @@ from swarmkit.parts.survival.angles import AxisClusterSurvival, WidestAngleSurvi
 from swarmkit.parts.survival.directions import DirectionSlotSurvival, NicheSurvival
 from swarmkit.parts.survival.fronts import CrowdingSurvival, FrontSurvival, NearestNeighbourSurvival
 from swarmkit.parts.survival.regions import AngularRegionSurvival, SpaceDivisionSurvival
+from swarmkit.parts.survival.scouts import InfeasibleScouts
 from swarmkit.parts.survival.volume import HypervolumeSurvival
 from swarmkit.parts.survival.weighted import WeightedSurvival
 from swarmkit.parts.variation.archive_pairs import ClonePairs, ElitePairs, SmallestClusterPairs
@@ -190,6 +196,7 @@ __all__ = [
     "FixedWeights",
     "Flight",
     "Floats",
+    "FrontSize",
     "FrontSurvival",
     "FullyInformed",
     "GaussianMutation",
@@ -204,6 +211,7 @@ __all__ = [
     "IndependentFactors",
     "Indicator",
     "Inertia",
+    "InfeasibleScouts",
     "InformantDifference",
     "InitialVelocity",
     "Initializer",

@@ -6,10 +6,12 @@ import math
 import reprlib
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, TypeVar
 
 MAX_CELLS = 250_000_000
 """The most numbers in one array that swarmkit agrees to build: 2 GB."""
+
+Item = TypeVar("Item")
 
 
 class Named(Protocol):
@@ -75,6 +77,16 @@ def check_instance(name: str, value: object, *kinds: object) -> None:
         )
     if not isinstance(value, classes):
         raise TypeError(f"{name} must be {article} {expected}, got {shown(value)}")
+
+
+def check_several(name: str, values: Iterable[Item], kind: object) -> tuple[Item, ...]:
+    """Return `values` as a tuple, if there is at least one and each is a `kind`."""
+    if isinstance(values, str) or not isinstance(values, Iterable) or not (listed := tuple(values)):
+        plural = f"{getattr(kind, '__name__', kind)}s".lower()
+        raise ValueError(f"{name} must be a list of {plural}, got {shown(values)}")
+    for index, value in enumerate(listed):
+        check_instance(f"{name}[{index}]", value, kind)
+    return listed
 
 
 def check_fits(what: str, *shape: int) -> None:

@@ -24,6 +24,7 @@ from swarmkit.engine.points import read_starts
 from swarmkit.engine.record import RunRecord
 from swarmkit.engine.result import Result
 from swarmkit.engine.run import Run
+from swarmkit.engine.sizing import size_of, size_or_rule
 from swarmkit.engine.stepper import Stepper
 from swarmkit.engine.stopping import read_budget
 from swarmkit.engine.storage import PathLike, as_path
@@ -62,17 +63,7 @@ _NESTED_ROLES: dict[str, type] = {
 
 
 def _as_steps(steps: Iterable[roles.Step]) -> tuple[roles.Step, ...]:
-    if not isinstance(steps, Iterable) or not (listed := tuple(steps)):
-        raise ValueError(f"SwarmLoop: steps must be a list of steps, got {checks.shown(steps)}")
-    for index, step in enumerate(listed):
-        checks.check_instance(f"SwarmLoop: steps[{index}]", step, roles.Step)
-    return listed
-
-
-def _check_size(loop: object, size: checks.Named, value: int | roles.SizeRule) -> None:
-    # Not isinstance: NumPy's integers have a `size` too.
-    if isinstance(value, type) or not callable(getattr(value, "size", None)):
-        checks.integer()(loop, size, value)
+    return checks.check_several("SwarmLoop: steps", steps, roles.Step)
 
 
 @frozen(kw_only=True)
@@ -89,7 +80,7 @@ class SwarmLoop:
         scalarizer: What compares solutions of several objectives. None means Pareto dominance.
     """
 
-    size: int | roles.SizeRule = field(validator=_check_size)
+    size: int | roles.SizeRule = field(validator=size_or_rule)
     launch: roles.Step = field(validator=checks.instance(roles.Step))
     steps: tuple[roles.Step, ...] = field(converter=_as_steps)
     archive: roles.Archive = field(validator=checks.instance(roles.Archive))
@@ -245,10 +236,7 @@ class SwarmLoop:
         seed = checks.check_integer("seed", seed, 0)
         starts = None if x0 is None else read_starts(x0, problem._simulator.space, budget)
         n_variables, n_objectives = problem.n_variables, problem.n_objectives
-        size = self.size
-        if not isinstance(size, int | np.integer):
-            size = size.size(n_variables, n_objectives, budget)
-        size = checks.check_integer("size", size)
+        size = size_of(self.size, n_variables, n_objectives, budget)
         checks.check_fits(f"a swarm of size {size:,}", size, max(n_variables, n_objectives))
         nothing = Solutions.empty(n_variables, n_objectives)
         state = State(

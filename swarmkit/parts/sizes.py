@@ -5,7 +5,9 @@ import math
 from attrs import field, frozen
 
 from swarmkit import _checks as checks
+from swarmkit.core.protocols import SizeRule
 from swarmkit.core.state import Budget
+from swarmkit.engine.sizing import size_of, size_or_rule
 from swarmkit.numerics.lattice import lattice_size
 
 
@@ -61,3 +63,49 @@ class SideBySideSize:
             return self.particles * self.at_most
         searches = max(1, budget.max_evaluations // self.evaluations)
         return self.particles * (searches // math.ceil(searches / self.at_most))
+
+
+@frozen(kw_only=True)
+class BudgetSize:
+    """√evaluations / 3 particles, so that a longer run gets both more particles and more moves.
+
+    That is 15 for 2,000 evaluations and 47 for 20,000. A limit on iterations counts as 30
+    evaluations for each, and a limit on time alone as 2,000 for each variable.
+
+    Attributes:
+        at_least: The smallest swarm.
+        at_most: The largest swarm. Nor are there more than 15 + 5·d for d variables.
+    """
+
+    at_least: int = field(default=8, validator=checks.integer())
+    at_most: int = field(default=200, validator=checks.integer())
+
+    def __attrs_post_init__(self) -> None:
+        checks.check_integer("BudgetSize: at_most", self.at_most, self.at_least)
+
+    def size(self, n_variables: int, n_objectives: int, budget: Budget) -> int:
+        limits = [] if budget.max_evaluations is None else [budget.max_evaluations]
+        if budget.max_iterations is not None:
+            limits.append(30 * budget.max_iterations)
+        size = round(math.sqrt(min(limits, default=2_000 * n_variables)) / 3)
+        return max(self.at_least, min(size, self.at_most, 15 + 5 * n_variables))
+
+
+@frozen
+class FrontSize:
+    """`at_most` particles, or fewer where the evaluations would not bring so many to the front.
+
+    E evaluations of m objectives pay for factor·√(E·m) particles, and for at least m + 8. Beyond 30
+    variables, E counts as E·30/d. Without a limit on evaluations the size is `at_most`.
+    """
+
+    at_most: int | SizeRule = field(default=100, validator=size_or_rule)
+    factor: float = field(default=0.5, kw_only=True, validator=checks.positive)
+
+    def size(self, n_variables: int, n_objectives: int, budget: Budget) -> int:
+        full = size_of(self.at_most, n_variables, n_objectives, budget)
+        if budget.max_evaluations is None:
+            return full
+        evaluations = budget.max_evaluations * min(1.0, 30 / n_variables)
+        paid = self.factor * math.sqrt(evaluations * n_objectives)
+        return round(min(full, max(paid, n_objectives + 8)))

@@ -6,11 +6,10 @@ from swarmkit.parts.archives.bounded import TruncatedArchive
 from swarmkit.parts.archives.simple import SwarmArchive
 from swarmkit.parts.boundaries import Revert
 from swarmkit.parts.factors import IndependentFactors
-from swarmkit.parts.front_size import FrontSize
 from swarmkit.parts.leaders.nearby import NearbyMembers
 from swarmkit.parts.personal_best import KeepLatest
 from swarmkit.parts.schedules import RandomBetween
-from swarmkit.parts.sizes import LatticeSize
+from swarmkit.parts.sizes import FrontSize, LatticeSize
 from swarmkit.parts.steps.breeding import Breeding
 from swarmkit.parts.steps.flight import Flight
 from swarmkit.parts.steps.launch import Launch

@@ -4,9 +4,9 @@ from swarmkit.core.protocols import SizeRule, Step
 from swarmkit.engine.loop import SwarmLoop
 from swarmkit.parts.archives.simple import BestArchive
 from swarmkit.parts.boundaries import Clip
-from swarmkit.parts.budget_size import BudgetSize
 from swarmkit.parts.leaders.neighbourhoods import RandomInformants
 from swarmkit.parts.personal_best import KeepBetter
+from swarmkit.parts.sizes import BudgetSize
 from swarmkit.parts.steps.covariance_search import CovarianceSearch
 from swarmkit.parts.steps.flight import Flight
 from swarmkit.parts.steps.launch import Launch

@@ -210,10 +210,10 @@ def overhead(cache):
 def variants():
     base = recipes.default_single()
     shrink, restart, share = base.steps
-    flight, search = share.rivals
+    flight, search = share.steps
 
     def sharing(*rivals, **settings):
-        return base.swap(steps=[shrink, restart, attrs.evolve(share, rivals=rivals, **settings)])
+        return base.swap(steps=[shrink, restart, attrs.evolve(share, steps=rivals, **settings)])
 
     return {
         "default-single": base,

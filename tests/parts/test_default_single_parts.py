@@ -140,9 +140,9 @@ def test_a_rival_with_nothing_to_propose_is_passed_over():
 
 
 def test_share_by_gain_refuses_what_cannot_work():
-    with pytest.raises(ValueError, match="a share for each of the 1 rivals"):
+    with pytest.raises(ValueError, match="a share for each of the 1 steps"):
         sk.ShareByGain([FLIGHT], at_least=(0.1, 0.2))
-    with pytest.raises(TypeError, match=r"rivals\[0\] must be a Step"):
+    with pytest.raises(TypeError, match=r"steps\[0\] must be a Step"):
         sk.ShareByGain([sk.GlobalBest()])
     with pytest.raises(sk.IncompatiblePartsError, match="cannot hold another"):
         loop_of(sk.ShareByGain([sk.ShareByGain([FLIGHT])])).run(SPHERE)

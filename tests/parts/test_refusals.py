@@ -33,6 +33,7 @@ REQUIRED = {
     "rule": RULE,
     "start": 0.0,
     "step": sk.LocalSearch(),
+    "steps": [sk.LocalSearch()],
     "survival": sk.FrontSurvival(),
     "values": [1.0],
     "variation": sk.Mutants(MUTATION),
@@ -58,8 +59,6 @@ def built(part, **changes):
 
 @pytest.mark.parametrize("part", PARTS, ids=lambda part: part.__name__)
 def test_every_field_refuses_what_no_field_takes_and_names_the_part(part):
-    if unknown := set(needed(part)) - set(REQUIRED):
-        pytest.skip(f"REQUIRED has no value for {unknown}")
     assert built(part) == built(part)
     for field in attrs.fields(part):
         for value in ("text", float("nan"), float("inf"), object(), sk.Linear):

@@ -5,7 +5,7 @@ import pytest
 from attrs import frozen
 
 import swarmkit as sk
-from swarmkit.parts.front_size import FrontSize
+from swarmkit.parts.sizes import FrontSize
 from tests.parts.states import generator, solutions, state_of
 
 

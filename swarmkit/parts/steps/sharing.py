@@ -18,12 +18,8 @@ from swarmkit.parts.ranking import best_standing, check_one_order, clearly_bette
 _ACCOUNTS, _TURN = "share.accounts", "share.turn"
 
 
-def _as_rivals(rivals: Iterable[Step]) -> tuple[Step, ...]:
-    if not isinstance(rivals, Iterable) or not (listed := tuple(rivals)):
-        raise ValueError(f"ShareByGain: rivals must be a list of steps, got {checks.shown(rivals)}")
-    for index, rival in enumerate(listed):
-        checks.check_instance(f"ShareByGain: rivals[{index}]", rival, Step)
-    return listed
+def _as_steps(steps: Iterable[Step]) -> tuple[Step, ...]:
+    return checks.check_several("ShareByGain: steps", steps, Step)
 
 
 @frozen
@@ -35,14 +31,14 @@ class ShareByGain:
     almost all to one that gains alone. Only comparisons count, not the size of a gain.
 
     Attributes:
-        rivals: The steps. The first goes first. None may hold a `ShareByGain` of its own.
+        steps: The rivals. The first goes first. None may hold a `ShareByGain` of its own.
         floor: The claim of a step that never gains. A large one makes the shares even.
         at_least: For each step, about the least share that it keeps while others gain. It lets a
             step that is slow to start catch up with one that creeps ahead.
         fading: The weight of the latest batch in a record.
     """
 
-    rivals: tuple[Step, ...] = field(converter=_as_rivals)
+    steps: tuple[Step, ...] = field(converter=_as_steps)
     floor: float = field(default=0.02, kw_only=True, validator=checks.positive)
     at_least: tuple[float, ...] | None = field(default=None, kw_only=True)
     fading: float = field(default=0.1, kw_only=True, validator=checks.number(0, 1, above=True))
@@ -50,17 +46,17 @@ class ShareByGain:
     def __attrs_post_init__(self) -> None:
         if (shares := self.at_least) is None:
             return
-        if not isinstance(shares, tuple) or len(shares) != len(self.rivals):
+        if not isinstance(shares, tuple) or len(shares) != len(self.steps):
             raise ValueError(
                 f"ShareByGain: at_least must be a tuple with a share for each of the "
-                f"{len(self.rivals)} rivals, got {checks.shown(shares)}"
+                f"{len(self.steps)} steps, got {checks.shown(shares)}"
             )
         for share in shares:
             checks.check_number("ShareByGain: each of at_least", share, 0, 1)
 
     def check(self, state: State) -> None:
         check_one_order(self, state)
-        if any(isinstance(part, ShareByGain) for part in walk(self.rivals)):
+        if any(isinstance(part, ShareByGain) for part in walk(self.steps)):
             raise IncompatiblePartsError(
                 "a ShareByGain cannot hold another ShareByGain: list all the rivals in one"
             )
@@ -68,7 +64,7 @@ class ShareByGain:
     def propose(self, state: State, rng: Generator) -> Floats:
         debts, records = self._accounts(state)
         for turn in sorted(range(len(debts)), key=debts.__getitem__):
-            points = self.rivals[turn].propose(state, rng)
+            points = self.steps[turn].propose(state, rng)
             if len(points):
                 break
         # A step with nothing to propose saves up no claim.
@@ -86,12 +82,12 @@ class ShareByGain:
         share = (self.floor + records[turn]) / (len(records) * self.floor + sum(records))
         debts[turn] += len(solutions) / max(share, self.at_least[turn] if self.at_least else 0.0)
         state.memory[_ACCOUNTS] = np.array((debts, records))
-        return self.rivals[turn].accept(state, solutions, rng)
+        return self.steps[turn].accept(state, solutions, rng)
 
     def _accounts(self, state: State) -> list[list[float]]:
         """For each step, the evaluations it has had, each divided by its share; and its record."""
         accounts = state.memory.get(_ACCOUNTS)
         listed: list[list[float]] = (
-            np.zeros((2, len(self.rivals))) if accounts is None else accounts
+            np.zeros((2, len(self.steps))) if accounts is None else accounts
         ).tolist()
         return listed

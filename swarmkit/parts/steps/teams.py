@@ -23,12 +23,7 @@ Slot = TypeVar("Slot")
 
 
 def _as_steps(steps: Iterable[Step]) -> tuple[Step, ...]:
-    checks.check_instance("Teams: steps", steps, list, tuple)
-    if not (listed := tuple(steps)):
-        raise ValueError("Teams: steps must hold at least one step, got none")
-    for step in listed:
-        checks.check_instance("Teams: each of steps", step, Step)
-    return listed
+    return checks.check_several("Teams: steps", steps, Step)
 
 
 @frozen
@@ -45,7 +40,7 @@ class Teams:
         steps: What moves each team.
         survival: Chooses the next swarm from the present one and all the teams' points.
         even: The share of the particles that is dealt out evenly. With 1, success does not count.
-        memory: How much of the running mean is kept in each iteration.
+        fading: The weight of the latest iteration in the running mean.
         tournament: Each place goes to the best of so many particles: the first in the order that
             survival left them in. With 1, every particle moves once.
     """
@@ -53,7 +48,7 @@ class Teams:
     steps: tuple[Step, ...] = field(converter=_as_steps)
     survival: Survival = field(kw_only=True, validator=checks.instance(Survival))
     even: float = field(default=0.4, kw_only=True, validator=checks.number(0, 1, above=True))
-    memory: float = field(default=0.9, kw_only=True, validator=checks.probability)
+    fading: float = field(default=0.1, kw_only=True, validator=checks.probability)
     tournament: int = field(default=3, kw_only=True, validator=checks.integer())
 
     def propose(self, state: State, rng: Generator) -> Floats:
@@ -94,8 +89,8 @@ class Teams:
     def _credit(self, winners: Ints, entered: Ints, state: State) -> None:
         if len(winners):
             rates = np.bincount(winners, minlength=len(entered)) / np.maximum(entered, 1)
-            latest = (1 - self.memory) * rates / rates.sum()
-            state.memory[SUCCESS] = self.memory * state.memory[SUCCESS] + latest
+            latest = self.fading * rates / rates.sum()
+            state.memory[SUCCESS] = (1 - self.fading) * state.memory[SUCCESS] + latest
 
     def _views(self, state: State) -> Iterator[tuple[int, State]]:
         """The state as each team with members sees it. What a step remembers there is kept."""

@@ -129,10 +129,7 @@ class ScalingMutation:
 
 
 def _as_mutations(mutations: Iterable[Mutation]) -> tuple[Mutation, ...]:
-    checks.check_instance("MutationInTurn: mutations", mutations, list, tuple)
-    for mutation in mutations:
-        checks.check_instance("MutationInTurn: each of mutations", mutation, Mutation)
-    return tuple(mutations)
+    return checks.check_several("MutationInTurn: mutations", mutations, Mutation)
 
 
 @frozen
@@ -144,7 +141,7 @@ class MutationInTurn:
     period: int = field(kw_only=True)
 
     def __attrs_post_init__(self) -> None:
-        checks.check_integer("MutationInTurn: period", self.period, max(1, len(self.mutations)))
+        checks.check_integer("MutationInTurn: period", self.period, len(self.mutations))
 
     def mutate(self, x: Floats, state: State, rng: Generator) -> Floats:
         mutated = x.copy()
