@@ -135,8 +135,8 @@ def judge(samples: Samples, reading: str) -> list[Claim]:
         return [
             beats(
                 f"{name}, {a} over {b}",
-                samples[measure, a, name],
-                samples[measure, b, name],
+                samples[measure, a, name].round(14),  # a smaller FD is rounding error
+                samples[measure, b, name].round(14),
                 higher=measure != "FD",
             )
             for name in PROBLEMS
@@ -183,7 +183,8 @@ def _staggered(results: Results, loops: tuple[str, ...], problem: str) -> dict[s
     """As in the paper, each further set is moved to the right, so that all of them show."""
     fronts = {}
     for place, loop in enumerate(loops):
-        label = f"{loop}, f₁ + {0.05 * place:g}" if place else loop
+        label = loop.removeprefix("mpsoiw-alpha ") if loops == LOOPS[:3] else loop
+        label += f", f₁ + {0.05 * place:g}" if place else ""
         fronts[label] = first_front(results, loop, problem) + np.array([0.05 * place, 0])
     return fronts
 
