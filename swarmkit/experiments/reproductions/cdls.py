@@ -129,11 +129,11 @@ def reproduce(lab: Lab, scale: Scale) -> Outcome:
         samples.add(results, f"/{m}")
         sizes.append(f"{m} objectives: {len(chosen)} of 24 problems, {seeds} seed(s)")
         tables[f"hypervolume-{m}"] = _medians(results, f"{m} objectives")
-        ranked = results.select(loops=RANKED)
-        figures["ranks"][f"{m} objectives"] = partial(plots.ranks, ranked)
+        ranks = _ranks(samples, [f"{name}/{m}" for name in chosen])
+        figures["ranks"][f"{m} objectives, {len(chosen)} problem(s)"] = partial(_draw_ranks, ranks)
         shown = "dtlz2" if "dtlz2" in chosen else chosen[0]
         figures[f"fronts-{m}"] = {
-            f"{loop} on {shown}": partial(plots.front, first_front(ranked, loop, shown))
+            f"{loop} on {shown}": partial(plots.front, first_front(results, loop, shown))
             for loop in RANKED
         }
     if scale.leaders is not None:
@@ -166,7 +166,7 @@ def hypervolume(problem: Benchmark) -> Indicator:
     """Scaled from 0 to 1.1 times the nadir point.
 
     WFG3, DTLZ5 and DTLZ6 take the nadir point of the rest of their suite. That of their line or
-    arc is so thin a box that many whole results lie outside it, and would all score 0.
+    arc gives so thin a box that a whole result can lie outside it, and score 0.
     """
     nadir = problem.nadir
     if problem.name == "wfg3":
@@ -272,7 +272,8 @@ def _counts(
         header=["group", "cases run", *(f"{a} : {b}" for a, b in duels)],
         rows=rows,
         caption=f"{source}: better/same/worse by the rank-sum test at {claims.ALPHA}, published → "
-        "measured (signed-rank p). The published counts are over all of a group's cases.",
+        "measured (signed-rank p). The published counts are over all of a group's cases. "
+        "With under four seeds, the test finds everything the same.",
     )
 
 
@@ -290,6 +291,14 @@ def _rank_table(samples: Samples) -> Table:
         caption="Figs. 4 to 7: average rank by mean hypervolume, published (among seven "
         "algorithms) → measured (among these four). Only the order is comparable.",
     )
+
+
+def _draw_ranks(ranks: Sequence[float], *, ax: Axes) -> None:
+    """`plots.ranks` goes by medians, and the paper by means."""
+    bars = ax.barh(RANKED, ranks, 0.6, color=[canvas.color(k) for k in range(len(RANKED))])
+    ax.bar_label(bars, fmt="%.2f", padding=3)
+    ax.invert_yaxis()
+    ax.set(xlim=(0, len(RANKED) * 1.2), xlabel="average rank (1 is best)")
 
 
 def _draw_survey(survey: Samples, problem: str, *, ax: Axes) -> None:
