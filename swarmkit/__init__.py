@@ -68,7 +68,7 @@ from swarmkit.parts.initializers import (
 )
 from swarmkit.parts.leaders.clusters import NearestCluster
 from swarmkit.parts.leaders.combined import TwoLeaders
-from swarmkit.parts.leaders.decomposition import BestAggregate, DirectionPools, NeighbourAggregate
+from swarmkit.parts.leaders.decomposition import BestAggregate, DirectionPools, NeighborAggregate
 from swarmkit.parts.leaders.guided import AngleTournament, ConvergenceDiversity
 from swarmkit.parts.leaders.members import (
     CrowdingTournament,
@@ -107,7 +107,7 @@ from swarmkit.parts.steps.sharing import ShareByGain
 from swarmkit.parts.steps.teams import Teams
 from swarmkit.parts.survival.angles import AxisClusterSurvival, WidestAngleSurvival
 from swarmkit.parts.survival.directions import DirectionSlotSurvival, NicheSurvival
-from swarmkit.parts.survival.fronts import CrowdingSurvival, FrontSurvival, NearestNeighbourSurvival
+from swarmkit.parts.survival.fronts import CrowdingSurvival, FrontSurvival, NearestNeighborSurvival
 from swarmkit.parts.survival.regions import AngularRegionSurvival, SpaceDivisionSurvival
 from swarmkit.parts.survival.scouts import InfeasibleScouts
 from swarmkit.parts.survival.volume import HypervolumeSurvival
@@ -238,8 +238,8 @@ __all__ = [
     "MutationInTurn",
     "NearbyMembers",
     "NearestCluster",
-    "NearestNeighbourSurvival",
-    "NeighbourAggregate",
+    "NearestNeighborSurvival",
+    "NeighborAggregate",
     "NicheSurvival",
     "NoSolutionError",
     "NonUniformMutation",

@@ -4,6 +4,8 @@ A failed point has an infinite violation, so it loses to every other. A part tha
 these functions respects constraints and failures with no code of its own.
 """
 
+import math
+
 import numpy as np
 
 from swarmkit.core.protocols import Scalarizer
@@ -27,8 +29,9 @@ def best_of(solutions: Solutions, state: State, count: int) -> Ints:
     if state.scalarizer is not None:
         best = best_per_vector(solutions, state.scalarizer, state)
         return best.take(np.arange(count) * len(best) // count)
+    row = dominance.best_row(_criterion(solutions, state), solutions.violation, math.inf, math.inf)
     rows = np.empty(count, np.int64)
-    rows.fill(dominance.best_row(_criterion(solutions, state), solutions.violation, np.inf, np.inf))
+    rows.fill(row)
     return rows
 
 

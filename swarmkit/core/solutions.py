@@ -6,7 +6,7 @@ import numpy as np
 from attrs import frozen
 
 from swarmkit.numerics.arrays import Bools, Floats, Ints, Objects
-from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.kernel import light_kernel
 
 
 @frozen(eq=False, slots=False)  # without slots, a frozen class is built twice as fast
@@ -121,7 +121,7 @@ class Swarm:
         )
 
 
-@kernel
+@light_kernel
 def _copy_rows(
     where: Bools,
     x: Floats,

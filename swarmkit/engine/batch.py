@@ -6,7 +6,7 @@ from attrs import define
 from swarmkit.core.solutions import Solutions
 from swarmkit.core.state import State
 from swarmkit.numerics.arrays import Floats, Ints
-from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.kernel import light_kernel
 from swarmkit.numerics.scaling import comparable_scales
 
 
@@ -88,7 +88,7 @@ def minimised(found: Solutions, state: State) -> tuple[Solutions, Floats, int]:
     return solutions, ideal, len(f) - int(sound.sum())
 
 
-@kernel
+@light_kernel
 def _ready_as_it_is(f: Floats, violation: Floats, units: Floats, ideal: Floats) -> bool:
     """Whether nothing failed and nothing needs converting. If so, `ideal` has been updated."""
     for i in range(len(f)):

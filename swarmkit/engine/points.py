@@ -10,7 +10,7 @@ from swarmkit.core.problem import Points
 from swarmkit.core.space import Box
 from swarmkit.core.state import Budget, State
 from swarmkit.numerics.arrays import Floats
-from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.kernel import light_kernel
 
 _DRAWS, _ROUNDS = 50, 2000
 
@@ -110,7 +110,7 @@ def _repair_once(point: Floats, repair: Callable[[object], object], space: Box) 
     return np.asarray(encoded)
 
 
-@kernel
+@light_kernel
 def _all_inside(points: Floats, lower: Floats, upper: Floats) -> bool:
     outside = 0
     for i in range(len(points)):

@@ -105,7 +105,7 @@ def _problem(results: Results, problem: str) -> Iterator[str]:
 
 
 def _provenance(results: Results) -> Iterator[str]:
-    plan, failures = results._board.plan, results.failures
+    plan, failures = results._board.plan, results.failed
     if failures:
         yield f"<h2>Failed runs ({len(failures)})</h2>"
     for trial in failures[:_MOST_FAILURES]:

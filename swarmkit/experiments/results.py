@@ -69,7 +69,7 @@ class Results:
         return [self._board.trials[a, b, s] for a in loops for b in problems for s in self.seeds]
 
     @property
-    def failures(self) -> list[Trial]:
+    def failed(self) -> list[Trial]:
         """The runs that raised or whose worker died. Each has its `error`."""
         return [trial for trial in self.trials() if trial.status == "failed"]
 

@@ -94,18 +94,6 @@ class Hypervolume(_Volume):
         points = read_points(points, len(factors))
         return self._volume(points * factors, factors * self.reference_point)
 
-    @staticmethod
-    def normalized(
-        nadir: Sequence[float] | Floats,
-        ideal: Sequence[float] | Floats | None = None,
-        *,
-        maximize: bool | Sequence[bool] = False,
-        exact: bool | None = None,
-        samples: int = _SAMPLES,
-    ) -> "NormalizedHypervolume":
-        """The hypervolume as a share, from 0 to 1: see `NormalizedHypervolume`."""
-        return NormalizedHypervolume(nadir, ideal, maximize=maximize, exact=exact, samples=samples)
-
 
 @frozen
 class NormalizedHypervolume(_Volume):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from swarmkit.numerics.arrays import Bools, Floats, Ints
-from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.kernel import kernel, light_kernel
 
 
 def compare_rows(f: Floats, violation: Floats, other_f: Floats, other_violation: Floats) -> Ints:
@@ -13,7 +13,7 @@ def compare_rows(f: Floats, violation: Floats, other_f: Floats, other_violation:
     return outcome
 
 
-@kernel
+@light_kernel
 def _compare_rows(
     f: Floats, violation: Floats, other_f: Floats, other_violation: Floats, outcome: Ints
 ) -> None:
@@ -44,7 +44,7 @@ def best_in_rows(score: Floats, violation: Floats) -> Ints:
     return best
 
 
-@kernel
+@light_kernel
 def best_row(f: Floats, violation: Floats, least_f: float, least_violation: float) -> int:
     """For one objective: the first best row, or -1 if none beats the given value and violation."""
     best = -1

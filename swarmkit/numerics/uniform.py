@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from swarmkit.numerics.arrays import Floats
-from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.kernel import light_kernel
 
 
 def uniform_block(shape: tuple[int, ...], rng: Generator) -> Floats:
@@ -18,7 +18,7 @@ def uniform_block(shape: tuple[int, ...], rng: Generator) -> Floats:
     return block
 
 
-@kernel
+@light_kernel
 def _fill(block: Floats, seed: int) -> None:
     half = (len(block) + 1) // 2
     low, high = block[:half], block[len(block) - half :]

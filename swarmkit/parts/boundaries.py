@@ -6,7 +6,7 @@ from attrs import field, frozen
 from swarmkit import _checks as checks
 from swarmkit.core.state import State
 from swarmkit.numerics.arrays import Floats
-from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.kernel import light_kernel
 
 
 @frozen
@@ -55,7 +55,7 @@ def _move(
     return moved, kept
 
 
-@kernel
+@light_kernel
 def _move_into(
     x: Floats, v: Floats, lower: Floats, upper: Floats, rebound: float, mirror: bool, moved: Floats
 ) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from swarmkit.core.problem import Problem
 from swarmkit.numerics.arrays import Floats
-from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.kernel import light_kernel
 from swarmkit.problems.benchmark import Benchmark, check_size
 
 
@@ -21,17 +21,21 @@ def quadric(x: Floats) -> Floats:
     return sphere(x.cumsum(1))
 
 
-@kernel
 def rosenbrock(x: Floats) -> Floats:
     """Σ 100·(xᵢ₊₁ − xᵢ²)² + (xᵢ − 1)²."""
     f = np.empty(len(x))
+    _rosenbrock(x, f)
+    return f
+
+
+@light_kernel
+def _rosenbrock(x: Floats, f: Floats) -> None:
     for i in range(len(x)):
         row, total = x[i], 0.0
         for j in range(len(row) - 1):
             valley, offset = row[j + 1] - row[j] * row[j], row[j] - 1.0
             total += 100.0 * valley * valley + offset * offset
         f[i] = total
-    return f
 
 
 def rastrigin(x: Floats) -> Floats:

@@ -9,7 +9,7 @@ from swarmkit.parts.boundaries import Bounce, Revert
 from swarmkit.parts.factors import IndependentFactors
 from swarmkit.parts.initial_velocity import RandomVelocity
 from swarmkit.parts.leaders.combined import TwoLeaders
-from swarmkit.parts.leaders.decomposition import BestAggregate, DirectionPools, NeighbourAggregate
+from swarmkit.parts.leaders.decomposition import BestAggregate, DirectionPools, NeighborAggregate
 from swarmkit.parts.leaders.members import RandomMember
 from swarmkit.parts.leaders.neighbourhoods import SubswarmBest
 from swarmkit.parts.personal_best import KeepBetter, KeepLatest
@@ -104,7 +104,7 @@ def agmopso(*, size: int | SizeRule = LatticeSize()) -> SwarmLoop:
         PolynomialMutation(20),
     )
     flight = Flight(
-        leaders=NeighbourAggregate(20),
+        leaders=NeighborAggregate(20),
         velocity=SignedComparison(),
         boundary=Bounce(),
         personal_best=KeepLatest(),
@@ -130,7 +130,7 @@ def mpso_d(*, size: int | SizeRule = LatticeSize()) -> SwarmLoop:
     """
     survival = DirectionSlotSurvival()
     flight = Flight(
-        leaders=DirectionPools(neighbours=0.1, probability=0.9),
+        leaders=DirectionPools(fraction=0.1, probability=0.9),
         factors=IndependentFactors(per_particle=True),
         velocity=Inertia(w=Linear(0.9, 0.1), c1=2.0, c2=2.0),
         boundary=Revert(),

@@ -15,7 +15,7 @@ from swarmkit.parts.sizes import LatticeSize
 from swarmkit.parts.steps.breeding import Breeding
 from swarmkit.parts.steps.flight import Flight
 from swarmkit.parts.steps.launch import Launch
-from swarmkit.parts.survival.fronts import CrowdingSurvival, NearestNeighbourSurvival
+from swarmkit.parts.survival.fronts import CrowdingSurvival, NearestNeighborSurvival
 from swarmkit.parts.variation.archive_pairs import ElitePairs
 from swarmkit.parts.variation.crossovers import SimulatedBinaryCrossover
 from swarmkit.parts.variation.mutations import (
@@ -156,6 +156,6 @@ def cmopso(*, size: int | SizeRule = 100) -> SwarmLoop:
         boundary=Clip(),
         mutation=PolynomialMutation(20),
         personal_best=KeepLatest(),
-        survival=NearestNeighbourSurvival(),
+        survival=NearestNeighborSurvival(),
     )
     return SwarmLoop(size=size, launch=Launch(), steps=[flight], archive=SwarmArchive())

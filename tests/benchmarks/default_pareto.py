@@ -94,7 +94,7 @@ def medians(label, contenders):
         best = np.concatenate([front for runs in contenders for front in runs])
         best = best[is_nondominated(best)]
         nadir, ideal = best.max(0), best.min(0)
-    volume = indicators.Hypervolume.normalized(nadir, ideal, samples=2**15)
+    volume = indicators.NormalizedHypervolume(nadir, ideal, samples=2**15)
     return np.array([np.median([volume(front) for front in runs]) for runs in contenders])
 
 

@@ -121,7 +121,7 @@ def main():
     misses = 0
     for recipe, name, count, evaluations in rows:
         problem = problems.get(name) if name in ZDT else problems.get(name, n_objectives=count)
-        volume = indicators.Hypervolume.normalized(problem.nadir, problem.ideal)
+        volume = indicators.NormalizedHypervolume(problem.nadir, problem.ideal)
         package, peer = PEERS[recipe]
         version = importlib.metadata.version(package)
         ours, theirs = [], []

@@ -162,7 +162,7 @@ def test_the_published_counts_add_up():
 def test_a_result_near_a_degenerate_front_has_a_volume(name, step):
     problem = problems.get(name, n_objectives=10)
     near, volume = problem.front(5) + step, cdls.hypervolume(problem)
-    assert indicators.Hypervolume.normalized(problem.nadir)(near) == 0
+    assert indicators.NormalizedHypervolume(problem.nadir)(near) == 0
     assert 0 < volume(near) < volume(problem.front(5))
 
 

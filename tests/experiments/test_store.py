@@ -113,13 +113,13 @@ def test_ctrl_c_keeps_whole_runs_only(tmp_path):
 def test_failed_and_damaged_runs_are_tried_again(tmp_path, made):
     switch = tmp_path / "switch"
     study = small(given=[sk.Problem(lambda x: x @ x + float(switch.read_text()), [(0, 1)])])
-    assert len(study.run(tmp_path).failures) == 2
+    assert len(study.run(tmp_path).failed) == 2
     switch.write_text("0")
-    assert not study.run(tmp_path).failures
+    assert not study.run(tmp_path).failed
     file = next(tmp_path.glob("runs/*/1.npz"))
     file.write_bytes(file.read_bytes()[:99])
-    assert "damaged" in Results.open(tmp_path).failures[0].error
-    assert not study.run(tmp_path).failures
+    assert "damaged" in Results.open(tmp_path).failed[0].error
+    assert not study.run(tmp_path).failed
     assert len(made) == 5
 
 
@@ -184,7 +184,7 @@ def test_a_store_of_format_version_1_opens_whole():
     assert results.problems == ("zdt1", "shifted-zdt1")
     assert (results.indicators, results.recorded) == (("igd", "spread"), ("igd", "diversity"))
     assert [t.status for t in results.trials(problem="zdt1")] == ["ok", "ok", "failed", "failed"]
-    assert "RuntimeError: broken" in results.failures[0].error
+    assert "RuntimeError: broken" in results.failed[0].error
     run = results.trials("smpso", "zdt1")[1]
     assert (run.evaluations, run.stop_reason) == (60, "max_evaluations")
     assert run.versions["swarmkit"] == "0.1.0"

@@ -135,7 +135,7 @@ def test_runs_without_a_result_are_counted_and_rank_last():
     statuses = [results.trials("pso", name)[0].status for name in given]
     assert statuses == ["failed", "empty", "infeasible", "ok"]
     assert np.isposinf(results.scores()[:, :3]).all()
-    assert "ZeroDivisionError" in results.failures[0].error
+    assert "ZeroDivisionError" in results.failed[0].error
     cells = [row[1] for row in results.table(rows="problems").rows]
     assert cells[:3] == ["– [3 failed]", "– [3 empty]", "– [3 infeasible]"]
 
@@ -178,7 +178,7 @@ def test_a_worker_that_dies_costs_one_run(tmp_path):
     small(loops, seeds=1, history={"fatal": fatal}).run(tmp_path, workers=1)
     results = Results.open(tmp_path)
     assert [trial.status for trial in results.trials()] == ["failed", "ok"]
-    assert "a worker died" in results.failures[0].error
+    assert "a worker died" in results.failed[0].error
     assert results.scores()[1] == small(["pso"], seeds=1).run().scores()[0]
 
 

@@ -18,7 +18,7 @@ BUILDERS = {
     "Spread": (lambda: ind.Spread(FRONT), np.inf),
     "FrontDistance": (lambda: ind.FrontDistance(problems.get("zdt1").curve), np.inf),
     "Hypervolume": (lambda: ind.Hypervolume([2, 2]), 0),
-    "NormalizedHypervolume": (lambda: ind.Hypervolume.normalized([1, 1]), 0),
+    "NormalizedHypervolume": (lambda: ind.NormalizedHypervolume([1, 1]), 0),
     "CoverRate": (lambda: ind.CoverRate(FRONT), 0),
     "MaximumSpread": (lambda: ind.MaximumSpread(FRONT), 0),
     "SetCoverage": (lambda: ind.SetCoverage(FRONT), 0),
@@ -93,8 +93,8 @@ def test_the_reference_is_copied_and_told_apart():
         (lambda: ind.Hypervolume([1, np.inf]), "finite"),
         (lambda: ind.Hypervolume([1] * 32), "at most 31"),
         (lambda: ind.Hypervolume([1, 1], exact="yes"), "exact"),
-        (lambda: ind.Hypervolume.normalized([-14, 0]), "give ideal="),
-        (lambda: ind.Hypervolume.normalized([1, 1], [0, 1]), "better than the nadir"),
+        (lambda: ind.NormalizedHypervolume([-14, 0]), "give ideal="),
+        (lambda: ind.NormalizedHypervolume([1, 1], [0, 1]), "better than the nadir"),
     ],
 )
 def test_bad_arguments(build, message):

@@ -39,9 +39,9 @@ LINE = [[0, 4], [2, 2], [4, 0]]
         (ind.Hypervolume([3, 3]), [[1, 2], [2, 1], [0, 5]], 3),
         (ind.Hypervolume([3, 0], maximize=(False, True)), [[1, 1], [2, 2]], 3),
         (ind.Hypervolume([3]), [[1], [2]], 2),
-        (ind.Hypervolume.normalized([2, 4]), [[1.1, 2.2], [0, 4.5]], 0.25),
-        (ind.Hypervolume.normalized([1, 1]), [[-1, 0.55]], 0.5),
-        (ind.Hypervolume.normalized([0, 0], [10, 10], maximize=True), [[4.5, 4.5]], 0.25),
+        (ind.NormalizedHypervolume([2, 4]), [[1.1, 2.2], [0, 4.5]], 0.25),
+        (ind.NormalizedHypervolume([1, 1]), [[-1, 0.55]], 0.5),
+        (ind.NormalizedHypervolume([0, 0], [10, 10], maximize=True), [[4.5, 4.5]], 0.25),
     ],
 )
 def test_worked_cases(indicator, points, expected):
@@ -72,7 +72,7 @@ def test_hypervolume_by_inclusion_and_exclusion(m, count, seed):
 @pytest.mark.parametrize(("name", "whole"), [("wfg41", 0.350911), ("wfg46", 0.586777)])
 def test_normalized_hypervolume_of_a_whole_front(name, whole):
     problem = problems.get(name, n_objectives=2)
-    assert whole - 2e-4 < ind.Hypervolume.normalized(problem.nadir)(problem.front(5000)) < whole
+    assert whole - 2e-4 < ind.NormalizedHypervolume(problem.nadir)(problem.front(5000)) < whole
 
 
 def test_the_estimate_is_close_and_repeats_whatever_the_scales():
@@ -87,4 +87,4 @@ def test_a_large_set_in_many_objectives_is_estimated():
     points = problems.get("dtlz2", n_objectives=10).front(275)
     inside = np.random.default_rng(0).uniform(0, 1.1, (5000, 1, 10))
     share = (points <= inside).all(2).any(1).mean()
-    assert ind.Hypervolume.normalized(np.ones(10))(points) == pytest.approx(share, abs=0.01)
+    assert ind.NormalizedHypervolume(np.ones(10))(points) == pytest.approx(share, abs=0.01)

@@ -109,7 +109,7 @@ def test_the_four_cases_of_cdls(n_objectives, seed):
 def test_cdls_from_the_archive_classes_the_particles_and_follows_members():
     swarm = solutions([[1, 5], [1.2, 5], [10, 10], [10, 2]])
     archive = solutions([[0, 6], [0.5, 4], [2, 2], [7, 0]], [[10], [11], [12], [13]])
-    selector = sk.ConvergenceDiversity(neighbours=0.5, from_archive=True)
+    selector = sk.ConvergenceDiversity(fraction=0.5, from_archive=True)
     assert followed(selector, state_of(swarm, archive=archive)) == [13, 13, 12, 12]
     assert followed(selector, state_of(swarm, archive=archive), "local") == [11, 11, 12, 13]
 
@@ -173,7 +173,7 @@ def test_otherwise_any_member_leads():
 
 
 def test_the_local_leader_is_the_best_for_a_neighbouring_vector():
-    (state, best), selector = decomposed(2, 20), sk.NeighbourAggregate(3)
+    (state, best), selector = decomposed(2, 20), sk.NeighborAggregate(3)
     local = followed(selector, state, "local")
     assert followed(selector, state, "personal") == best != local
     assert all(local[i] in best[i - 1 : i + 2] for i in range(1, 19))

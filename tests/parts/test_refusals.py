@@ -10,6 +10,7 @@ from swarmkit import recipes
 
 RULE, MUTATION = sk.Inertia(), sk.PolynomialMutation()
 REQUIRED = {
+    "archive": sk.ParetoArchive(),
     "count": 2,
     "crossover": sk.SimulatedBinaryCrossover(),
     "end": 1.0,
@@ -17,7 +18,6 @@ REQUIRED = {
     "evaluations": 9,
     "given": [[0.0]],
     "high": 1.0,
-    "inner": sk.ParetoArchive(),
     "leaders": sk.GlobalBest(),
     "local": sk.GlobalBest(),
     "low": 0.0,
@@ -89,7 +89,7 @@ def test_every_field_refuses_what_no_field_takes_and_names_the_part(part):
         (sk.FixedWeights, "values", [[], [0, 0], [1, -1]]),
         (sk.Pbi, "theta", [-1]),
         (sk.TopFraction, "fraction", [0, 1.1]),
-        (sk.ConvergenceDiversity, "neighbours", [0, 2]),
+        (sk.ConvergenceDiversity, "fraction", [0, 2]),
         (sk.SimulatedBinaryCrossover, "n_children", [0, 3]),
         (sk.SimulatedBinaryCrossover, "eta", [-1]),
         (sk.PolynomialMutation, "rate", [-0.1, 2]),

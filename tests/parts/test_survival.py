@@ -15,7 +15,7 @@ from tests.parts.states import frequencies, generator, near_front, seeds, soluti
 SURVIVALS = [
     sk.FrontSurvival(),
     sk.CrowdingSurvival(),
-    sk.NearestNeighbourSurvival(),
+    sk.NearestNeighborSurvival(),
     sk.NicheSurvival(),
     sk.SpaceDivisionSurvival(),
     sk.AngularRegionSurvival(),
@@ -62,7 +62,7 @@ def test_cmopso_thins_out_the_last_front(seed, n_objectives, noise):
     f = near_front(generator(seed), 20, n_objectives, noise)
     (kept, last), unit = naive.split_fronts(f, 10), naive.scaled(f, f[naive.fronts(f)[0]])
     kept += naive.thinned(lambda i, j: math.dist(unit[i], unit[j]), last, 10 - len(kept))
-    assert sorted(survivors(sk.NearestNeighbourSurvival(), f, 10)) == sorted(kept)
+    assert sorted(survivors(sk.NearestNeighborSurvival(), f, 10)) == sorted(kept)
 
 
 def niching(f, count):

@@ -24,7 +24,7 @@ def front_of(objective, bounds=BOX, m=2, **options):
 
 def score(loop, problem, evaluations):
     front = loop.run(problem, max_evaluations=evaluations, seed=1).front
-    return indicators.Hypervolume.normalized(problem.nadir, problem.ideal)(front.f)
+    return indicators.NormalizedHypervolume(problem.nadir, problem.ideal)(front.f)
 
 
 @pytest.mark.parametrize("name", ["zdt1", "zdt4"])

@@ -85,7 +85,7 @@ def test_mpsoiw_alpha_on_zdt1():
 @pytest.mark.parametrize(("name", "least"), [("dtlz2", 0.79), ("wfg4", 0.72)])
 def test_pso_cdls_at_five_objectives(name, least):
     problem = problems.get(name, n_objectives=5)
-    volume = indicators.Hypervolume.normalized(problem.nadir)
+    volume = indicators.NormalizedHypervolume(problem.nadir)
     found = fronts(recipes.pso_cdls(), problem, 3, max_evaluations=126_000)
     assert np.median([volume(f) for f in found]) >= least
 

@@ -27,7 +27,7 @@ class Lab:
         results = study.run(folder, workers=self.workers, progress=self.progress)
         if results.interrupted:
             raise KeyboardInterrupt
-        if failures := results.failures:
+        if failures := results.failed:
             raise FailedRunsError(f"{len(failures)} run(s) failed, the first being {failures[0]}")
         return results
 

@@ -14,14 +14,14 @@ from swarmkit.parts.leaders.neighbourhoods import subswarms
 
 @frozen
 class RecordLeaders:
-    """Offer `inner` only the best personal best under each weight vector (Zhang, Eq. 11).
+    """Offer `archive` only the best personal best under each weight vector (Zhang, Eq. 11).
 
     Attributes:
-        inner: The archive that keeps the records.
+        archive: The archive that keeps the records.
         last_of: If given, only the last record of each so many iterations stays.
     """
 
-    inner: Archive = field(validator=checks.instance(Archive))
+    archive: Archive = field(validator=checks.instance(Archive))
     last_of: int | None = field(
         default=None, kw_only=True, validator=checks.optional(checks.integer())
     )
@@ -37,17 +37,17 @@ class RecordLeaders:
             members = state.kept["records.settled"]
         best = state.swarm.best
         records = best.take(best_among(best, subswarms(None, state)[0], state)).successes()
-        return self.inner.update(members, records if len(records) else candidates, state, rng)
+        return self.archive.update(members, records if len(records) else candidates, state, rng)
 
 
 @frozen
 class RecordPersonalBests:
-    """Offer `inner` the personal bests in place of the swarm's positions (Zhan et al. 2013).
+    """Offer `archive` the personal bests in place of the swarm's positions (Zhan et al. 2013).
 
     What other steps evaluate is offered as it is.
     """
 
-    inner: Archive = field(validator=checks.instance(Archive))
+    archive: Archive = field(validator=checks.instance(Archive))
 
     def update(
         self, members: Solutions, candidates: Solutions, state: State, rng: Generator
@@ -55,4 +55,4 @@ class RecordPersonalBests:
         if np.array_equal(candidates.x, state.swarm.current.successes().x):
             bests = state.swarm.best.successes()
             candidates = bests if len(bests) else candidates
-        return self.inner.update(members, candidates, state, rng)
+        return self.archive.update(members, candidates, state, rng)

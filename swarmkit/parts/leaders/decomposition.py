@@ -37,16 +37,16 @@ class BestAggregate:
 
 
 @frozen
-class NeighbourAggregate:
+class NeighborAggregate:
     """Three guides from the archive (Zhu et al. 2017).
 
     The member that is best under the particle's weight vector stands in for its personal best.
-    The local leader is that of a random one of its `neighbours` on the lattice. The leader is any.
+    The local leader is that of a random one of its `neighbors` on the lattice. The leader is any.
     """
 
     gives: ClassVar = (Guide.LOCAL,)
 
-    neighbours: int = field(default=20, validator=checks.integer())
+    neighbors: int = field(default=20, validator=checks.integer())
 
     def check(self, state: State) -> None:
         loop_scalarizer(self, state)
@@ -54,7 +54,7 @@ class NeighbourAggregate:
     def select(self, state: State, rng: Generator) -> Leaders:
         archive, size = state.archive, len(state.swarm)
         best = best_of(archive, state, size)
-        near = neighbour_vectors(state.n_objectives, size, self.neighbours, False)
+        near = neighbour_vectors(state.n_objectives, size, self.neighbors, False)
         neighbour = near[np.arange(size), rng.integers(near.shape[1], size=size)]
         leader = rng.integers(len(archive), size=size)
         return Leaders(archive, leader, local=best[neighbour], personal=best)
@@ -65,17 +65,17 @@ class DirectionPools:
     """For each lattice direction, a particle to move and its two guides (Dai et al. 2015).
 
     The mover wins a tournament on crowding distance. The pool is, with `probability`, the particles
-    of the nearest directions, a share `neighbours` of all; otherwise it is everyone. A random one
+    of the nearest directions, a `fraction` of all; otherwise it is everyone. A random one
     of the pool stands in for the personal best. The leader scores best along the pool's mean
     direction, as in `DirectionSlotSurvival`.
     """
 
-    neighbours: float = field(default=0.1, validator=checks.number(0, 1, above=True))
+    fraction: float = field(default=0.1, validator=checks.number(0, 1, above=True))
     probability: float = field(default=0.9, validator=checks.probability)
 
     def select(self, state: State, rng: Generator) -> Leaders:
         swarm, size = state.swarm.current, len(state.swarm)
-        count = max(1, math.ceil(round(self.neighbours * size, 9)))
+        count = max(1, math.ceil(round(self.fraction * size, 9)))
         near, slots = neighbour_vectors(state.n_objectives, size, count, True), np.arange(size)
         vectors = spread_vectors(state.n_objectives, size)
         directions = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)

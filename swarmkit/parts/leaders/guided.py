@@ -27,13 +27,13 @@ class ConvergenceDiversity:
     and otherwise the one with the largest Ld.
 
     Attributes:
-        neighbours: The number of neighbours T, as a share of the swarm.
+        fraction: The number of neighbours T, as a share of the swarm.
         from_archive: Whether leaders are members of the archive, and not particles.
     """
 
     gives: ClassVar = (Guide.LOCAL,)
 
-    neighbours: float = field(default=0.1, validator=checks.number(0, 1, above=True))
+    fraction: float = field(default=0.1, validator=checks.number(0, 1, above=True))
     from_archive: bool = field(default=False, validator=checks.flag)
 
     def check(self, state: State) -> None:
@@ -52,7 +52,7 @@ class ConvergenceDiversity:
             their_ld = distances_to_others(their_plane).min(1)
             distances = squared_distances(own_plane, their_plane)
         others = len(pool) - (pool is swarm)
-        near = nearest(distances, max(1, min(int(self.neighbours * len(swarm) + 1e-9), others)))
+        near = nearest(distances, max(1, min(int(self.fraction * len(swarm) + 1e-9), others)))
 
         converged, crowded = ed < ed.mean(), ld < ld.mean()
         leader = np.where(converged, their_ld.argmax(), np.linalg.norm(theirs, axis=1).argmin())

@@ -35,7 +35,7 @@ class CrowdingSurvival:
 
 
 @frozen
-class NearestNeighbourSurvival:
+class NearestNeighborSurvival:
     """Whole fronts; from the last, remove the point nearest to another until the rest fit.
 
     Ties go by the second-nearest distance, and so on. Objectives are scaled by the first front's

@@ -5,7 +5,7 @@ import numpy as np
 from swarmkit.core.leaders import Leaders
 from swarmkit.core.state import State
 from swarmkit.numerics.arrays import Floats, Ints
-from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.kernel import light_kernel
 
 
 def personal_x(state: State, leaders: Leaders) -> Floats:
@@ -46,7 +46,7 @@ def pulled(
     return new
 
 
-@kernel
+@light_kernel
 def _pull(
     x: Floats,
     w: float,

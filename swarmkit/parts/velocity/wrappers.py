@@ -9,7 +9,7 @@ from swarmkit.core.leaders import Leaders
 from swarmkit.core.protocols import VelocityRule
 from swarmkit.core.state import State
 from swarmkit.numerics.arrays import Floats
-from swarmkit.numerics.kernel import kernel
+from swarmkit.numerics.kernel import light_kernel
 from swarmkit.parts.schedules import Coefficient, coefficient, value_of
 from swarmkit.parts.velocity.pull import personal_x
 
@@ -69,7 +69,7 @@ class BestToLeader:
         return v + strength * (leaders.x - personal_x(state, leaders))
 
 
-@kernel
+@light_kernel
 def _limit(v: Floats, lower: Floats, upper: Floats, fraction: float) -> None:
     if v.shape[1] != len(lower):
         raise ValueError("a velocity rule must give velocities of shape (n, variables)")
