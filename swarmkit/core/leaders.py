@@ -2,8 +2,7 @@
 
 from enum import Enum
 
-from attrs import frozen
-
+from swarmkit.core.records import record
 from swarmkit.core.solutions import Solutions
 from swarmkit.numerics.arrays import Floats, Ints
 
@@ -19,7 +18,7 @@ class Guide(Enum):
     INFORMANTS = "a list of informants"
 
 
-@frozen(eq=False, slots=False)
+@record(eq=False)
 class Leaders:
     """Whom each particle follows, as row numbers in a pool of solutions.
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from attrs import frozen
 
+from swarmkit.core.records import record
 from swarmkit.numerics.arrays import Bools, Floats, Ints, Objects
 from swarmkit.numerics.kernel import light_kernel
 
 
-@frozen(eq=False, slots=False)  # without slots, a frozen class is built twice as fast
+@record(eq=False)
 class Solutions:
     """Points with what their evaluation gave, one row each.
 
@@ -86,7 +86,7 @@ class Solutions:
         return np.empty(len(self), dtype=object) if self.extras is None else self.extras
 
 
-@frozen(eq=False, slots=False)
+@record(eq=False)
 class Swarm:
     """The particles, one row each.
 

@@ -111,8 +111,8 @@ def _wrapped(item: object) -> object:
     """The function inside a compiled, cached, static or class method: not its changing state."""
     if isinstance(item, staticmethod | classmethod):
         return item.__func__
-    if isinstance(item, functools.partial):
-        return None
+    if isinstance(item, functools.partial):  # a user's has arguments that count; a kernel has none
+        return None if item.args or item.keywords else vars(item).get("__wrapped__")
     maker = item.__globals__.get("__name__") if isinstance(item, types.FunctionType) else None
     if maker == kernel.__module__ or _home(item).startswith(("numba.", "functools")):
         return getattr(item, "__wrapped__", None)

@@ -16,23 +16,12 @@ def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
     C-contiguous arrays. Plain loops compile many times faster than NumPy calls do. Returning an
     array costs half a microsecond, so the kernels of every iteration fill arrays given to them.
     """
-    return _lazily(function, allocates=True)
-
-
-def light_kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """A `kernel` that makes no array. Its arguments need no reference counts, so calls are cheap."""
-    return _lazily(function, allocates=False)
-
-
-def _lazily(
-    function: Callable[Arguments, Returned], allocates: bool
-) -> Callable[Arguments, Returned]:
     compiled: Callable[..., Returned] | None = None
 
     def dispatcher() -> Callable[..., Returned]:
         nonlocal compiled
         if compiled is None:
-            compiled = _compile(cast(FunctionType, function), allocates)
+            compiled = _compile(cast(FunctionType, function), allocates=True)
         return compiled
 
     @functools.wraps(function)
@@ -41,6 +30,21 @@ def _lazily(
 
     call.__dict__["dispatcher"] = dispatcher
     return cast(Callable[Arguments, Returned], call)
+
+
+def light_kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """A `kernel` that makes no array and that only Python calls, for the hottest paths.
+
+    Its arguments need no reference counts, and once it is compiled no Python runs on the way in.
+    """
+
+    def first_call(*arguments: object) -> object:
+        compiled: Callable[..., object] = _compile(cast(FunctionType, function), allocates=False)
+        call.__setstate__((compiled, (), {}, vars(call)))  # type: ignore[attr-defined]
+        return compiled(*arguments)
+
+    call = functools.partial(first_call)
+    return cast(Callable[Arguments, Returned], functools.update_wrapper(call, function))
 
 
 def _compile(function: FunctionType, allocates: bool) -> Callable[..., Returned]:

@@ -73,10 +73,10 @@ def pymoo_nsga3():
     )
 
 
-def importing(module):
+def importing(statement):
     def seconds():
-        timer = "import time; t = time.process_time(); import {}; print(time.process_time() - t)"
-        command = [sys.executable, "-c", timer.format(module)]
+        timer = "import time; t = time.process_time(); {}; print(time.process_time() - t)"
+        command = [sys.executable, "-c", timer.format(statement)]
         cached = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as after any installation
         return float(subprocess.run(command, capture_output=True, check=True, env=cached).stdout)
 
@@ -96,7 +96,7 @@ def rows():
     """Name, our seconds, the peer's name, its seconds, the target ratio, repeats."""
     plain = sk.Problem(rosenbrock, [(-30, 30)] * 30, vectorized=True)
     numpy_pso, name = ours("pso", plain, 200_000), "pso, NumPy Rosenbrock"
-    yield name, numpy_pso, "pyswarms", timed(pyswarms_pso), 0.5, 7
+    yield name, numpy_pso, "pyswarms", timed(pyswarms_pso), 0.5, 15
     yield name, numpy_pso, "pygmo pso_gen", timed(pygmo_batch_pso), 1.0, 11
     built_in = ours("pso", problems.get("rosenbrock"), 200_000)
     pso = timed(by_pygmo(pygmo.pso(gen=4999, seed=1), pygmo.rosenbrock(30), 40))
@@ -110,11 +110,13 @@ def rows():
         yield f"{name}, DTLZ2", own, "pymoo NSGA-III", timed(pymoo_nsga3), 0.1, 3
     own = ours("mpsoiw-alpha", problems.get("zdt1", n_variables=5), 2_025_000)
     yield "mpsoiw-alpha, the paper's run", own, "pygmo pso", pso, 15, 5
-    yield "import swarmkit", importing("swarmkit"), "import numpy", importing("numpy"), 2.5, 11
+    for name, target in (("import swarmkit", 2.5), ("from swarmkit import *", None)):
+        yield name, importing(name), "import numpy", importing("import numpy"), target, 11
 
 
 def main():
-    print("| Work | swarmkit | Peer | Its time | Ratio | Target |\n|---|---|---|---|---|---|")
+    print("| Work | swarmkit | Peer | Its time | Ratio | Of the least | Target |")
+    print("|---|---|---|---|---|---|---|")
     missed = False
     for name, mine, peer, theirs, target, repeats in rows():
         if not all(word in name for word in sys.argv[1:]):
@@ -122,8 +124,10 @@ def main():
         mine()
         pairs = [(mine(), theirs()) for _ in range(repeats)]  # in turn, so that both feel any load
         own, other = (statistics.median(column) for column in zip(*pairs, strict=True))
-        missed |= own / other > target
-        print(f"| {name} | {own:.3f} s | {peer} | {other:.3f} s | {own / other:.2f} | {target} |")
+        missed |= target is not None and own / other > target
+        least = np.divide(*np.min(pairs, axis=0))
+        cells = f"{own:.3f} s | {peer} | {other:.3f} s | {own / other:.2f} | {least:.2f}"
+        print(f"| {name} | {cells} | {target or ''} |", flush=True)
     return int(missed)
 
 

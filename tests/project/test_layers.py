@@ -52,7 +52,8 @@ def test_imports_run_one_way():
 
 def test_importing_loads_nothing_heavy_and_leaves_no_trace(tmp_path):
     script = (
-        "import logging, sys, swarmkit, swarmkit.experiments, swarmkit.plots, swarmkit.testing\n"
+        "import logging, sys, swarmkit.experiments, swarmkit.plots, swarmkit.testing\n"
+        "from swarmkit import *\n"
         "heavy = 'numba scipy moocore sklearn pandas matplotlib tqdm loky distributed'.split()\n"
         "print([name for name in heavy if name in sys.modules], logging.root.handlers)"
     )

@@ -49,7 +49,7 @@ def test_is_a_value(name):
     assert loop == getattr(recipes, name.replace("-", "_"))()
     assert pickle.loads(pickle.dumps(loop)) == loop
     assert hash(loop) == hash(recipes.get(name))
-    assert eval(str(loop), vars(sk)) == loop
+    assert eval(str(loop), {name: getattr(sk, name) for name in sk.__all__}) == loop
 
 
 @every_recipe

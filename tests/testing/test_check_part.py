@@ -9,9 +9,10 @@ from swarmkit.engine.tree import walk
 from swarmkit.testing import check_part, check_recipe
 from swarmkit.testing.probes import PROBES
 
+PUBLIC = [getattr(sk, name) for name in sk.__all__]
 PART_CLASSES = {
     kind
-    for kind in map(vars(sk).get, sk.__all__)
+    for kind in PUBLIC
     if isinstance(kind, type) and kind.__module__.startswith("swarmkit.parts.")
 }
 IN_NO_RECIPE = [
@@ -70,7 +71,7 @@ def test_own_indicators_stop_rules_and_observers_conform():
 
 
 def test_every_protocol_has_a_probe():
-    protocols = {k for k in map(vars(sk).get, sk.__all__) if getattr(k, "_is_protocol", False)}
+    protocols = {k for k in PUBLIC if getattr(k, "_is_protocol", False)}
     assert set(PROBES) == protocols - {sk.Checked}
 
 

@@ -1,0 +1,327 @@
+# The public names. Type checkers read this file, and __init__.py loads each on its first use.
+
+from . import comparison, indicators, problems, recipes
+from ._minimize import minimize
+from .core.errors import (
+    CheckpointError,
+    EvaluationError,
+    IncompatiblePartsError,
+    NoSolutionError,
+    OutputError,
+)
+from .core.leaders import Guide, Leaders
+from .core.problem import Problem
+from .core.protocols import (
+    Archive,
+    Boundary,
+    Checked,
+    Clusterer,
+    Crossover,
+    Indicator,
+    Initializer,
+    InitialVelocity,
+    LeaderSelector,
+    Mating,
+    Mutation,
+    Observer,
+    PersonalBest,
+    RandomFactorSampler,
+    Relocation,
+    Scalarizer,
+    Schedule,
+    SizeRule,
+    Step,
+    StopRule,
+    Survival,
+    Variation,
+    VelocityRule,
+    Weights,
+)
+from .core.simulator import Evaluation
+from .core.solutions import Solutions, Swarm
+from .core.state import Budget, State
+from .core.variables import Categorical, Integer, Real
+from .engine.history import History
+from .engine.loop import SwarmLoop
+from .engine.result import Result, Solution
+from .engine.run import Run
+from .numerics.arrays import Bools, Floats, Ints
+from .parts.archives.bounded import (
+    BalancedFitnessArchive,
+    CrowdingArchive,
+    TruncatedArchive,
+)
+from .parts.archives.cells import EpsilonArchive, GridArchive
+from .parts.archives.clusters import PamArchive
+from .parts.archives.recording import RecordLeaders, RecordPersonalBests
+from .parts.archives.simple import BestArchive, ParetoArchive, SwarmArchive
+from .parts.boundaries import Bounce, Clip, Mirror, Revert
+from .parts.clusterers import CompiledPam, KMedoidsPam
+from .parts.factors import CorrelatedFactors, IndependentFactors
+from .parts.initial_velocity import PositionAsVelocity, RandomVelocity, ZeroVelocity
+from .parts.initializers import (
+    GivenPoints,
+    LatinHypercubePoints,
+    SobolPoints,
+    UniformDesignPoints,
+    UniformPoints,
+)
+from .parts.leaders.clusters import NearestCluster
+from .parts.leaders.combined import TwoLeaders
+from .parts.leaders.decomposition import BestAggregate, DirectionPools, NeighborAggregate
+from .parts.leaders.guided import AngleTournament, ConvergenceDiversity
+from .parts.leaders.members import (
+    CrowdingTournament,
+    GridRoulette,
+    RandomMember,
+    TopFraction,
+)
+from .parts.leaders.nearby import NearbyMembers
+from .parts.leaders.neighbourhoods import (
+    GlobalBest,
+    RandomInformants,
+    Ring,
+    SubswarmBest,
+    VonNeumann,
+)
+from .parts.personal_best import KeepBetter, KeepLatest
+from .parts.relocations import DifferentialJump, StaleReset
+from .parts.scalarizers import Pbi, Tchebycheff, WeightedSum
+from .parts.schedules import Coefficient, Linear, RandomBetween, value_of
+from .parts.sizes import (
+    BudgetSize,
+    FrontSize,
+    LatticeSize,
+    PerObjectiveSize,
+    SideBySideSize,
+)
+from .parts.steps.breeding import Breeding
+from .parts.steps.covariance_search import CovarianceSearch
+from .parts.steps.every import Every
+from .parts.steps.flight import Flight
+from .parts.steps.launch import Launch, Refill, Restart
+from .parts.steps.line_searches import LineSearches
+from .parts.steps.local_search import LocalSearch
+from .parts.steps.renewal import RestartWhenLevel, Shrink
+from .parts.steps.sharing import ShareByGain
+from .parts.steps.teams import Teams
+from .parts.survival.angles import AxisClusterSurvival, WidestAngleSurvival
+from .parts.survival.directions import DirectionSlotSurvival, NicheSurvival
+from .parts.survival.fronts import CrowdingSurvival, FrontSurvival, NearestNeighborSurvival
+from .parts.survival.regions import AngularRegionSurvival, SpaceDivisionSurvival
+from .parts.survival.scouts import InfeasibleScouts
+from .parts.survival.volume import HypervolumeSurvival
+from .parts.survival.weighted import WeightedSurvival
+from .parts.variation.archive_pairs import ClonePairs, ElitePairs, SmallestClusterPairs
+from .parts.variation.crossovers import SimulatedBinaryCrossover, UniformDesignCrossover
+from .parts.variation.mutations import (
+    GaussianMutation,
+    MutationInTurn,
+    NonUniformMutation,
+    PolynomialMutation,
+    RedrawMutation,
+    ScalingMutation,
+    UniformMutation,
+)
+from .parts.variation.swarm_pairs import (
+    AxisGroupPairs,
+    ChampionPairs,
+    RandomPairs,
+    TournamentPairs,
+)
+from .parts.variation.variations import Mutants, Recombination
+from .parts.velocity.classic import Constriction, DistanceWeighted, Inertia
+from .parts.velocity.difference import InformantDifference
+from .parts.velocity.differential import Differential
+from .parts.velocity.directed import LeaderDifference, SignedComparison, SignedProjection
+from .parts.velocity.informed import FullyInformed
+from .parts.velocity.wrappers import BestToLeader, RedrawZero, SpeedLimit
+from .parts.weights import (
+    AxisWeights,
+    BangBangWeights,
+    CyclingWeights,
+    FixedWeights,
+    LatticeWeights,
+    LinearWeights,
+    SinusoidalWeights,
+    UniformDesignWeights,
+)
+
+__all__ = [
+    "AngleTournament",
+    "AngularRegionSurvival",
+    "Archive",
+    "AxisClusterSurvival",
+    "AxisGroupPairs",
+    "AxisWeights",
+    "BalancedFitnessArchive",
+    "BangBangWeights",
+    "BestAggregate",
+    "BestArchive",
+    "BestToLeader",
+    "Bools",
+    "Bounce",
+    "Boundary",
+    "Breeding",
+    "Budget",
+    "BudgetSize",
+    "Categorical",
+    "ChampionPairs",
+    "Checked",
+    "CheckpointError",
+    "Clip",
+    "ClonePairs",
+    "Clusterer",
+    "Coefficient",
+    "CompiledPam",
+    "Constriction",
+    "ConvergenceDiversity",
+    "CorrelatedFactors",
+    "CovarianceSearch",
+    "Crossover",
+    "CrowdingArchive",
+    "CrowdingSurvival",
+    "CrowdingTournament",
+    "CyclingWeights",
+    "Differential",
+    "DifferentialJump",
+    "DirectionPools",
+    "DirectionSlotSurvival",
+    "DistanceWeighted",
+    "ElitePairs",
+    "EpsilonArchive",
+    "Evaluation",
+    "EvaluationError",
+    "Every",
+    "FixedWeights",
+    "Flight",
+    "Floats",
+    "FrontSize",
+    "FrontSurvival",
+    "FullyInformed",
+    "GaussianMutation",
+    "GivenPoints",
+    "GlobalBest",
+    "GridArchive",
+    "GridRoulette",
+    "Guide",
+    "History",
+    "HypervolumeSurvival",
+    "IncompatiblePartsError",
+    "IndependentFactors",
+    "Indicator",
+    "Inertia",
+    "InfeasibleScouts",
+    "InformantDifference",
+    "InitialVelocity",
+    "Initializer",
+    "Integer",
+    "Ints",
+    "KMedoidsPam",
+    "KeepBetter",
+    "KeepLatest",
+    "LatinHypercubePoints",
+    "LatticeSize",
+    "LatticeWeights",
+    "Launch",
+    "LeaderDifference",
+    "LeaderSelector",
+    "Leaders",
+    "LineSearches",
+    "Linear",
+    "LinearWeights",
+    "LocalSearch",
+    "Mating",
+    "Mirror",
+    "Mutants",
+    "Mutation",
+    "MutationInTurn",
+    "NearbyMembers",
+    "NearestCluster",
+    "NearestNeighborSurvival",
+    "NeighborAggregate",
+    "NicheSurvival",
+    "NoSolutionError",
+    "NonUniformMutation",
+    "Observer",
+    "OutputError",
+    "PamArchive",
+    "ParetoArchive",
+    "Pbi",
+    "PerObjectiveSize",
+    "PersonalBest",
+    "PolynomialMutation",
+    "PositionAsVelocity",
+    "Problem",
+    "RandomBetween",
+    "RandomFactorSampler",
+    "RandomInformants",
+    "RandomMember",
+    "RandomPairs",
+    "RandomVelocity",
+    "Real",
+    "Recombination",
+    "RecordLeaders",
+    "RecordPersonalBests",
+    "RedrawMutation",
+    "RedrawZero",
+    "Refill",
+    "Relocation",
+    "Restart",
+    "RestartWhenLevel",
+    "Result",
+    "Revert",
+    "Ring",
+    "Run",
+    "Scalarizer",
+    "ScalingMutation",
+    "Schedule",
+    "ShareByGain",
+    "Shrink",
+    "SideBySideSize",
+    "SignedComparison",
+    "SignedProjection",
+    "SimulatedBinaryCrossover",
+    "SinusoidalWeights",
+    "SizeRule",
+    "SmallestClusterPairs",
+    "SobolPoints",
+    "Solution",
+    "Solutions",
+    "SpaceDivisionSurvival",
+    "SpeedLimit",
+    "StaleReset",
+    "State",
+    "Step",
+    "StopRule",
+    "SubswarmBest",
+    "Survival",
+    "Swarm",
+    "SwarmArchive",
+    "SwarmLoop",
+    "Tchebycheff",
+    "Teams",
+    "TopFraction",
+    "TournamentPairs",
+    "TruncatedArchive",
+    "TwoLeaders",
+    "UniformDesignCrossover",
+    "UniformDesignPoints",
+    "UniformDesignWeights",
+    "UniformMutation",
+    "UniformPoints",
+    "Variation",
+    "VelocityRule",
+    "VonNeumann",
+    "WeightedSum",
+    "WeightedSurvival",
+    "Weights",
+    "WidestAngleSurvival",
+    "ZeroVelocity",
+    "comparison",
+    "indicators",
+    "minimize",
+    "problems",
+    "recipes",
+    "value_of",
+]
