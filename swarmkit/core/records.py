@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-# Type checkers hold such a record frozen. At run time it is not, which builds it three times faster.
+# Type checkers hold such a record frozen. At run time it is not, and so is built much faster.
 if TYPE_CHECKING:
     from attrs import frozen as record
 else:

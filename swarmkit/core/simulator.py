@@ -83,7 +83,7 @@ class Simulator:
         """Read what `tell` got: rows as from a vectorised objective, or one output per point."""
         if isinstance(told, Solutions):
             f, asked = self._objective_rows(told.f, len(points)), self.space.table(points)
-            if not np.array_equal(*(self.space.encode("x", x) for x in (told.x, asked))):
+            if not np.array_equal(self.space.encode("x", told.x), self.space.encode("x", asked)):
                 raise OutputError("tell() got the solutions of other points than ask() gave")
             return Solutions(points, f, np.array(told.violation, dtype=np.float64), told.extras)
         if not isinstance(told, list | tuple) or len(told) != len(points):

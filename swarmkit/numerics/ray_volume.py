@@ -100,7 +100,7 @@ def _thin(
                 for i in range(len(gain) if removal + rank == 0 else 0):
                     nearness[i] = max(nearness[i], np.int32(reach[i] - top))
                 pairs[rank, ray], reach[where] = where, lowest
-                undominated = math.exp(-m * max(top / _UNIT - _OFFSET, 0.0))
+                undominated = math.exp(-m * max(float(top) / _UNIT - _OFFSET, 0.0))
                 wider += (2 * rank - 1) * weights[ray] * undominated
             gain[pairs[0, ray]] += wider - lead[ray]
             lead[ray] = wider

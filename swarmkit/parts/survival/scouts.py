@@ -58,4 +58,4 @@ def _promising(candidates: Solutions) -> Ints:
     covered = np.ones((len(rows), len(feasible)), dtype=np.bool_)
     for own, theirs in zip(candidates.f[rows].T, feasible.T, strict=True):
         covered &= theirs <= own[:, None]
-    return rows[~covered.any(1)]
+    return rows.compress(~covered.any(1))
