@@ -147,6 +147,8 @@ from .parts.weights import (
     UniformDesignWeights,
 )
 
+__version__: str
+
 __all__ = [
     "AngleTournament",
     "AngularRegionSurvival",

@@ -7,6 +7,8 @@ import os
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
+if hasattr(os, "sched_setaffinity"):  # else pygmo's idle threads spin, and count against it
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
 import contextlib
 import statistics
