@@ -144,7 +144,7 @@ def short(cache, seeds):
 
 
 def long(cache, seeds):
-    return many([(5, 126_000, MANY[::4]), (10, 275_000, MANY[1::10])], cache, seeds or 1)
+    return many([(5, 126_000, MANY), (10, 275_000, MANY[1::10])], cache, seeds or 1)
 
 
 def variants(loop):
