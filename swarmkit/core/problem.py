@@ -131,8 +131,7 @@ class Problem(Generic[Point_co]):
     def evaluate(self, points: Points) -> Solutions:
         """Evaluate one point or several as they are, with values in the user's own signs."""
         simulator = self._simulator
-        if simulator.objective is None:
-            raise ValueError("this problem has no objective: drive its run with ask and tell")
+        simulator.check_objective()
         found = simulator.evaluate(simulator.space.encode("points", points))
         violation = np.where(np.isfinite(found.f).all(1), found.violation, np.inf)
         return Solutions(simulator.space.table(found.x), found.f, violation, found.extras)

@@ -53,6 +53,11 @@ class Simulator:
     inequality: Limits
     equality: Limits
 
+    def check_objective(self) -> None:
+        """Refuse to evaluate a problem that was stated for ask and tell alone."""
+        if self.objective is None:
+            raise ValueError("this problem has no objective: drive its run with ask and tell")
+
     def evaluate(self, points: Floats) -> Solutions:
         """Call the objective and the constraints on rows of points."""
         if self.vectorized:

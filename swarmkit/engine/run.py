@@ -150,8 +150,7 @@ class Run(Generic[Point_co]):
         retries: int,
     ) -> Evaluator:
         simulator = self._simulator
-        if simulator.objective is None:
-            raise ValueError("this problem has no objective: drive its run with ask and tell")
+        simulator.check_objective()
         if on_error not in ("raise", "fail"):
             raise ValueError(f'on_error must be "raise" or "fail", got {shown(on_error)}')
         failures = Failures(simulator, on_error, check_integer("retries", retries, 0), self._note)

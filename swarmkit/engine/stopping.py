@@ -68,9 +68,13 @@ def rules_of(budget: Budget) -> list[StopRule]:
         rules.append(Target(budget.target))
     if budget.patience is not None:
         rules.append(Patience(budget.patience))
-    for counter in ("evaluations", "iterations", "seconds"):
-        if (limit := getattr(budget, f"max_{counter}")) is not None:
-            rules.append(Limit(counter.replace("iterations", "iteration"), limit, f"max_{counter}"))
+    for counter, limit, name in (
+        ("evaluations", budget.max_evaluations, "max_evaluations"),
+        ("iteration", budget.max_iterations, "max_iterations"),
+        ("seconds", budget.max_seconds, "max_seconds"),
+    ):
+        if limit is not None:
+            rules.append(Limit(counter, limit, name))
     return rules
 
 

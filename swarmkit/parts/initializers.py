@@ -9,6 +9,7 @@ from swarmkit.core.errors import IncompatiblePartsError
 from swarmkit.core.protocols import Initializer
 from swarmkit.core.simulator import Numbers
 from swarmkit.core.state import State
+from swarmkit.engine.points import uniform_points
 from swarmkit.numerics.arrays import Floats
 from swarmkit.numerics.uniform_design import SIGMA, divide_box, quantised, uniform_array
 
@@ -26,7 +27,7 @@ class UniformPoints:
     """Independent draws from the box."""
 
     def points(self, count: int, state: State, rng: Generator) -> Floats:
-        return state.lower + state.width * rng.random((count, state.n_variables))
+        return uniform_points(count, state, rng)
 
 
 @frozen

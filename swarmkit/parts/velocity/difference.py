@@ -11,6 +11,7 @@ from swarmkit.core.protocols import VelocityRule
 from swarmkit.core.state import State
 from swarmkit.numerics.arrays import Floats
 from swarmkit.parts.schedules import Coefficient, coefficient, value_of
+from swarmkit.parts.velocity.pull import informants_of
 
 
 @frozen
@@ -30,8 +31,7 @@ class InformantDifference:
         return self.rule.n_factors(leaders)
 
     def velocity(self, state: State, leaders: Leaders, r: Floats, rng: Generator) -> Floats:
-        if leaders.informants is None:
-            raise ValueError("the leader selector says that it gives informants, but gave none")
-        a, b = (leaders.pool.x.take(leaders.informants[:, end], 0) for end in (0, -1))
+        informants = informants_of(leaders)
+        a, b = (leaders.pool.x.take(informants[:, end], 0) for end in (0, -1))
         v = self.rule.velocity(state, leaders, r, rng)
         return v + value_of(self.c, state, rng) * (a - b)

@@ -14,6 +14,7 @@ from swarmkit.core.state import State
 from swarmkit.numerics.arrays import Floats, Ints
 from swarmkit.parts.schedules import Coefficient, coefficient, value_of
 from swarmkit.parts.velocity.classic import constriction_factor
+from swarmkit.parts.velocity.pull import informants_of
 
 
 @frozen(kw_only=True)
@@ -38,22 +39,16 @@ class FullyInformed:
             )
 
     def n_factors(self, leaders: Leaders) -> int:
-        return _informants(leaders).shape[1]
+        return informants_of(leaders).shape[1]
 
     def velocity(self, state: State, leaders: Leaders, r: Floats, rng: Generator) -> Floats:
-        rows, swarm = _informants(leaders).T, state.swarm
+        rows, swarm = informants_of(leaders).T, state.swarm
         phi = value_of(self.phi, state, rng)
         say = r * _quality(leaders.pool, rows)[:, :, None] if self.weighted else r
         pull = (say * (leaders.pool.x.take(rows, 0) - swarm.current.x)).sum(0)
         pull /= np.maximum(say.sum(0), 1e-300)
         new: Floats = constriction_factor(phi) * (swarm.velocity + phi / len(r) * r.sum(0) * pull)
         return new
-
-
-def _informants(leaders: Leaders) -> Ints:
-    if leaders.informants is None:
-        raise ValueError("the leader selector says that it gives informants, but gave none")
-    return leaders.informants
 
 
 def _quality(pool: Solutions, rows: Ints) -> Floats:

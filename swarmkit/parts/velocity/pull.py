@@ -22,6 +22,13 @@ def local_x(leaders: Leaders) -> Floats:
     return leaders.pool.x.take(leaders.local, 0)
 
 
+def informants_of(leaders: Leaders) -> Ints:
+    """The rows of each particle's informants."""
+    if leaders.informants is None:
+        raise ValueError("the leader selector says that it gives informants, but gave none")
+    return leaders.informants
+
+
 def pulled(
     state: State,
     leaders: Leaders,
